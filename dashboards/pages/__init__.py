@@ -1,0 +1,1 @@
+"""The areas of the report. Each module's `plan` lists its pages."""

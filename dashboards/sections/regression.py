@@ -1,0 +1,5 @@
+from ramsflow.dashboards.page import Page
+
+
+def draw(page: Page) -> None:
+    return

@@ -1,0 +1,61 @@
+"""The report as a whole: which pages it has, and how one is written."""
+
+import shutil
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ramsflow.dashboards.page import Page, Plan
+from ramsflow.dashboards.pages import design, overview, populations, risk, systems
+from ramsflow.warehouse.reader import Reader
+
+if TYPE_CHECKING:
+    from jinja2 import Template
+
+ASSETS = Path(__file__).parent / "assets"
+
+# The menu. An area's first plan is its front page, and an area with no plans is left out.
+AREAS = {"Today": overview, "Systems": systems, "Design": design, "Failure modes": risk}
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What surrounds every page."""
+
+    project: str
+    menu: tuple[tuple[str, str], ...]
+
+
+def plan(warehouse: Reader, project: str) -> tuple[list[Plan], Frame]:
+    areas = {label: area.plan(warehouse) for label, area in AREAS.items()}
+    menu = tuple((label, plans[0].folder) for label, plans in areas.items() if plans)
+    return [plan for plans in (*areas.values(), populations.plan(warehouse)) for plan in plans], Frame(
+        project, menu
+    )
+
+
+def copy_assets(root: Path) -> None:
+    (root / "static").mkdir(parents=True)
+    for name in ("report.css", "report.js"):
+        shutil.copyfile(ASSETS / name, root / "static" / name)
+
+
+@cache
+def _template() -> "Template":
+    from jinja2 import Environment, FileSystemLoader
+
+    environment = Environment(
+        loader=FileSystemLoader(ASSETS), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.get_template("page.html")
+
+
+def draw(warehouse: Reader, root: Path, frame: Frame, plan: Plan) -> list[Exception]:
+    """Write a page, and return the errors of the parts that could not be drawn."""
+    page = Page(warehouse, root, plan)
+    page.directory.mkdir(parents=True, exist_ok=True)
+    page.attempt(plan.draw)
+    html = _template().render(page=page, frame=frame, title=plan.title, folder=plan.folder)
+    (page.directory / "index.html").write_text(html, "utf-8")
+    return page.errors

@@ -1,0 +1,31 @@
+"""Array types, and sums over runs of rows that belong to one group."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def run_starts(group: NDArray) -> Bools:
+    """True on the first row of each run of equal values."""
+    starts = np.ones(len(group), dtype=bool)
+    starts[1:] = group[1:] != group[:-1]
+    return starts
+
+
+def run_ends(group: NDArray) -> Bools:
+    """True on the last row of each run of equal values."""
+    return np.roll(run_starts(group), -1)
+
+
+def run_heads(starts: Bools) -> Ints:
+    """For each row, the index of the row that starts its run."""
+    return np.maximum.accumulate(np.where(starts, np.arange(len(starts)), 0))
+
+
+def sum_before(values: NDArray, starts: Bools) -> NDArray:
+    """For each row, the sum of the earlier rows of its run. Exact for integers."""
+    before = np.cumsum(values) - values
+    return before - before[run_heads(starts)]

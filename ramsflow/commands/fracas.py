@@ -1,0 +1,5 @@
+from ramsflow.commands import Subparsers
+
+
+def register(commands: Subparsers) -> None:
+    return

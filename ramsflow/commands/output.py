@@ -1,0 +1,61 @@
+"""Rows on the terminal, as a table, CSV or JSON."""
+
+import argparse
+import csv
+import json
+import math
+import sys
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help="default: table")
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that a terminal would act on."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)
+
+
+def inert(value: Any) -> Any:
+    """A CSV cell that no spreadsheet will run as a formula."""
+    return (
+        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+    )
+
+
+def print_rows(headings: Sequence[str], rows: Sequence[Sequence[Any]], form: str = "table") -> None:
+    if form == "json":
+        print(
+            json.dumps(
+                [dict(zip(headings, map(_plain, row), strict=True)) for row in rows], indent=1, default=str
+            )
+        )
+    elif form == "csv":
+        csv.writer(sys.stdout, lineterminator="\n").writerows([headings, *(map(inert, row) for row in rows)])
+    else:
+        texts = [[_shown(value) for value in row] for row in (headings, *rows)]
+        widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+        numeric = [
+            any(isinstance(row[i], int | float | Decimal) for row in rows) for i in range(len(headings))
+        ]
+        texts.insert(1, ["-" * width for width in widths])
+        for line in texts:
+            cells = zip(line, widths, numeric, strict=True)
+            print(
+                "  ".join(
+                    text.rjust(width) if right else text.ljust(width) for text, width, right in cells
+                ).rstrip()
+            )
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Decimal):
+        return float(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _shown(value: Any) -> str:
+    return "" if value is None else f"{value:.7g}" if isinstance(value, float) else printable(str(value))

@@ -1,0 +1,1 @@
+"""MIL-HDBK-217F prediction, reliability allocation and design alternatives."""

@@ -1,0 +1,103 @@
+"""A fleet's records with one name for each asset and subsystem, and its covariates lined up."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ramsflow.arrays import Bools, Ints
+from ramsflow.logs.covariates import known_afterwards, one_type, unpack
+from ramsflow.logs.names import canonical
+from ramsflow.logs.register import AssetRegister
+from ramsflow.logs.settings import LogSettings
+from ramsflow.logs.stamps import STAMP
+from ramsflow.logs.text import fold
+
+WHOLE_MACHINE = "all"
+
+
+@dataclass
+class Fleet:
+    settings: LogSettings
+    records: pd.DataFrame
+    asset: Ints  # per record, into `assets`
+    assets: list[str]
+    subsystem: Ints  # per record, into `subsystems`; -1 for the whole machine
+    subsystems: list[str]
+    service: pd.DataFrame  # per asset: in_service and retired, NaT if unknown
+    fixed: pd.DataFrame  # per asset: the covariates that never change
+    varying: pd.DataFrame  # per record: the others
+    warnings: list[tuple[str, str | None, str]] = field(default_factory=list)  # kind, asset, message
+
+    @classmethod
+    def gather(
+        cls,
+        records: pd.DataFrame,
+        settings: LogSettings,
+        covariates: tuple[str, ...],
+        register: AssetRegister | None,
+    ) -> "Fleet":
+        records = records.reset_index(drop=True)
+        listed = register.assets if register else pd.DataFrame(columns=["asset", "in_service", "retired"])
+        asset, assets = canonical(records["asset"], list(listed["asset"]))
+        named = records["subsystem"].fillna("")
+        subsystem, subsystems = canonical(named.mask(named.str.lower() == WHOLE_MACHINE, ""))
+        position = {fold(name): index for index, name in enumerate(assets)}
+        rows = [position[fold(name)] for name in listed["asset"]]
+
+        def per_asset(frame: pd.DataFrame) -> pd.DataFrame:
+            return frame.set_axis(rows).reindex(range(len(assets)))
+
+        service = per_asset(listed[["in_service", "retired"]].astype(STAMP))
+        fixed = per_asset(register.covariates) if register else pd.DataFrame(index=service.index)
+        fleet = cls(settings, records, asset, assets, subsystem, subsystems, service, fixed, pd.DataFrame())
+        fleet._sort_covariates(covariates)
+        if register:
+            unlisted = ~np.isin(np.arange(len(assets)), rows)
+            fleet.warn_of("not_in_register", unlisted, "in the log but not in the asset register")
+        return fleet
+
+    def _sort_covariates(self, names: tuple[str, ...]) -> None:
+        logged = unpack(self.records["covariates"])
+        for name in names:
+            if name in logged:
+                by_asset = logged[name].groupby(self.asset)
+                if (by_asset.nunique() > 1).any() or known_afterwards(name, self.settings):
+                    self.varying[name] = logged[name]
+                    self.fixed = self.fixed.drop(columns=name, errors="ignore")
+                    continue
+                first = by_asset.first().reindex(self.fixed.index)
+                self.fixed[name] = (
+                    first.where(first.notna(), self.fixed[name]) if name in self.fixed else first
+                )
+            elif name not in self.fixed:
+                self.fixed[name] = np.nan
+                self.warn(
+                    "covariate_missing", f"The covariate {name!r} is in neither the log nor the register."
+                )
+            self.fixed[name] = one_type(self.fixed[name])
+
+    def warn(self, kind: str, message: str, asset: str | None = None) -> None:
+        self.warnings.append((kind, asset, message))
+
+    def warn_of(self, kind: str, which: Bools, what: str) -> None:
+        """One warning that names some of the assets that are `what`, if any are."""
+        if count := int(which.sum()):
+            names = ", ".join(self.assets[index] for index in np.flatnonzero(which)[:5]) + ", ..." * (
+                count > 5
+            )
+            self.warn(kind, f"{count:,} {'asset is' if count == 1 else 'assets are'} {what}: {names}.")
+
+    def marks(self, rows: Bools) -> Bools:
+        """Per asset: whether any of these records is its."""
+        return np.bincount(self.asset[rows], minlength=len(self.assets)) > 0
+
+    def is_event(self, kind: str) -> Bools:
+        return (self.records["event"] == kind).to_numpy(bool)
+
+    def covariates_at(self, asset: Ints, varying: pd.DataFrame) -> pd.DataFrame:
+        """Every covariate, for rows of these assets that have these varying values."""
+        both = pd.concat(
+            [self.fixed.iloc[asset].reset_index(drop=True), varying.reset_index(drop=True)], axis=1
+        )
+        return both if len(both.columns) else pd.DataFrame()

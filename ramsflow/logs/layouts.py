@@ -1,0 +1,114 @@
+"""The five layouts of a log, and the headings and event words that need no setting."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+LayoutName = Literal["work_orders", "gaps", "ages", "intervals", "totals"]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The fields of a table. A field answers to its name, then to its aliases in order.
+
+    An alias "a + b" joins two columns.
+    """
+
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+    aliases: dict[str, tuple[str, ...]]
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+_SHARED = {
+    "asset": _names(
+        "asset id, EQUNR, ASSETNUM, equipment id, equipment, equipment number, equipment no, asset number,"
+        "asset no, asset name, machine, machine id, unit id, unit number, vehicle, tag number, unit"
+    ),
+    "subsystem": _names("FAILURECODE, subunit failed, subunit, failure class, component"),
+    "event": _names(
+        "MSAUS, QMART, WORKTYPE, maintenance category, event type, notification type, order type, AUART,"
+        "maintenance type, breakdown"
+    ),
+    "downtime": _names("AUSZT, breakdown duration, outage duration, downtime duration, repair time, TTR"),
+}
+
+_WORK_ORDERS = _SHARED | {
+    "id": _names(
+        "QMNUM, AUFNR, SITEID + WONUM, WONUM, failure record, work order, work order id, work order number,"
+        "work order no, WO, WO number, notification, order"
+    ),
+    "started_at": _names(
+        "AUSVN + AUZTV, AUSVN, FAILDATE, REPORTDATE, ACTSTART, failure date + failure time, failure date,"
+        "malfunction start + malfunction start time, malfunction start, start date + start time,"
+        "date + start time, date + time, start date, start time, started, start, failed at, actual start,"
+        "reported date, date, timestamp, datetime"
+    ),
+    "ended_at": _names(
+        "AUSBS + AUZTB, AUSBS, ACTFINISH, malfunction end + malfunction end time, malfunction end,"
+        "end date + end time, finish date + finish time, date + end time, end date, end time, ended, end,"
+        "finish date, finish, restored at, actual finish"
+    ),
+    "meter": _names("meter reading, hour meter, meter hours, SMU, SMR, engine hours"),
+    "cost": _names("total cost, actual cost, ACTTOTALCOST, repair cost"),
+    "description": _names("QMTXT, KTEXT, short text"),
+    "failure_mode": _names("PROBLEMCODE"),
+    "downtime_unit": _names("MAUEH"),
+}
+
+_COUNT = {"count": _names("quantity, qty")}
+
+LAYOUTS: dict[str, Layout] = {
+    "work_orders": Layout(
+        ("asset", "started_at"),
+        _names(
+            "ended_at, downtime, meter, id, cost, description, failure_mode, subsystem, event, downtime_unit"
+        ),
+        _WORK_ORDERS,
+    ),
+    "gaps": Layout(
+        ("asset", "tbf"),
+        _names("downtime, count, subsystem, event"),
+        _SHARED | _COUNT | {"tbf": _names("time between failures, TTF, time to failure, gap, life")},
+    ),
+    "intervals": Layout(("asset", "start", "stop"), ("subsystem", "event"), _SHARED),
+    "ages": Layout(
+        ("asset", "age"),
+        _names("downtime, count, subsystem, event"),
+        _SHARED | _COUNT | {"age": _names("age at failure, cumulative time, cumulative hours")},
+    ),
+    "totals": Layout(
+        ("asset", "exposure"),
+        _names("failures, downtime, subsystem"),
+        _SHARED
+        | {
+            "exposure": _names("run hours, running hours, operating hours, operating time"),
+            "failures": _names("number of failures, failure count"),
+        },
+    ),
+}
+
+REGISTER = Layout(
+    ("asset",),
+    ("in_service", "retired"),
+    {
+        "asset": _SHARED["asset"],
+        "in_service": _names(
+            "in service date, in service from, service date, commissioned, installed, INSTALLDATE, INBDT,"
+            "start-up date, start date, observed from"
+        ),
+        "retired": _names("retired at, retired date, out of service, decommissioned, end date, observed to"),
+    },
+)
+
+_EVENT_WORDS = {
+    # M2 is SAP's malfunction report; CM and EM are Maximo's corrective and emergency work.
+    "failure": "1, true, yes, failure, failed, fail, breakdown, corrective, corrective maintenance, M2, CM, EM",
+    "preventive": "preventive, preventative, preventive maintenance, planned, PM",
+    "overhaul": "overhaul, rebuild",
+    "end": "0, false, no, end, censored, suspension, suspended, retired",
+    "ignore": "ignore",
+}
+EVENT_WORDS = {word: kind for kind, words in _EVENT_WORDS.items() for word in _names(words)}

@@ -1,0 +1,56 @@
+"""The asset register: service dates, covariates, and the assets that never failed."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ramsflow.logs.covariates import read_covariates
+from ramsflow.logs.layouts import REGISTER
+from ramsflow.logs.records import read_stamps
+from ramsflow.logs.settings import Register
+from ramsflow.logs.stamps import STAMP
+from ramsflow.logs.table import Table, read_table
+from ramsflow.logs.text import fold, tidy
+
+
+@dataclass
+class AssetRegister:
+    """`assets` (asset, in_service, retired) and `covariates` share an index: the rows that were loaded."""
+
+    table: Table
+    assets: pd.DataFrame
+    covariates: pd.DataFrame
+    fate: np.ndarray
+    reason: np.ndarray
+
+
+def read_register(
+    path: Path, settings: Register, timezone: str, covariates: tuple[str, ...], name: str | None = None
+) -> AssetRegister:
+    table = read_table(path, REGISTER, settings, name)
+    assets = pd.DataFrame({"asset": table.text("asset", "/").astype(object).map(tidy)})
+    faults = [(table.fault != "", "malformed row"), (assets["asset"] == "", "asset is missing")]
+    for field in REGISTER.optional:
+        assets[field] = np.full(len(table), "NaT", STAMP)
+        if field in table.fields:
+            stamps = read_stamps(table, field, settings, timezone)
+            assets[field] = stamps.utc
+            faults.append((stamps.unreadable, f"{field} is not a readable date"))
+    faults.append((assets["retired"] < assets["in_service"], "retired is before in_service"))
+    found = read_covariates(table, covariates)
+    reason = table.aside.copy()
+    fate = np.where(reason == "", "loaded", "ignored").astype(object)
+
+    def settle(rows: pd.Series | np.ndarray, outcome: str, why: str) -> None:
+        rows = np.asarray(rows) & (fate == "loaded")
+        fate[rows], reason[rows] = outcome, why
+
+    for rows, why in faults:
+        settle(rows, "quarantined", why)
+    key = assets["asset"].map(fold).where(fate == "loaded", "")
+    settle(pd.concat([assets.assign(asset=key), found], axis=1).duplicated(), "duplicate", "")
+    settle(key.duplicated(), "quarantined", "the asset is listed earlier with other values")
+    loaded = fate == "loaded"
+    return AssetRegister(table, assets[loaded], found[loaded], fate, reason)

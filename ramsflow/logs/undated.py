@@ -1,0 +1,111 @@
+"""The gaps, ages, intervals and totals layouts to populations."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ramsflow.arrays import Floats, Ints, run_starts
+from ramsflow.logs.covariates import known_afterwards
+from ramsflow.logs.fleet import WHOLE_MACHINE, Fleet
+from ramsflow.logs.population import Histories, Population
+from ramsflow.units import hours_in
+
+
+def populations(fleet: Fleet) -> Iterator[Population]:
+    settings = fleet.settings
+    for name in fleet.varying:
+        if known_afterwards(name, settings):
+            message = (
+                f"The covariate {name!r} is known only after a failure, so each gap takes its previous value."
+            )
+            fleet.warn(
+                "covariate_lagged", f"{message} If it is known beforehand, list it in `known_in_advance`."
+            )
+    unlogged = ~fleet.marks(np.ones(len(fleet.records), bool))
+    fleet.warn_of(
+        "no_exposure", unlogged, "in the register but left out, as the log gives no time in service"
+    )
+    for index, name in enumerate([WHOLE_MACHINE, *fleet.subsystems], -1):
+        rows = np.flatnonzero(fleet.subsystem == index)
+        rows = np.repeat(rows, fleet.records["count"].fillna(1).to_numpy(np.int64)[rows])
+        if len(rows):
+            histories = None if settings.layout == "totals" else _histories(fleet, rows)
+            yield Population(settings.fleet, name, settings.unit, _totals(fleet, rows, histories), histories)
+
+
+def _stretches(fleet: Fleet, rows: Ints) -> tuple[Ints, Floats, Floats]:
+    """The rows in order of asset and time, with each one's start and stop."""
+    records, layout = fleet.records, fleet.settings.layout
+    if layout == "gaps":
+        rows = rows[np.argsort(fleet.asset[rows], kind="stable")]
+        stop = records["tbf"].iloc[rows].groupby(fleet.asset[rows]).cumsum().to_numpy(float)
+    else:
+        stop = records["age" if layout == "ages" else "stop"].to_numpy(float)
+        rows = rows[np.lexsort((~fleet.is_event("failure")[rows], stop[rows], fleet.asset[rows]))]
+        stop = stop[rows]
+    reached = np.where(run_starts(fleet.asset[rows]), 0.0, np.roll(stop, 1))
+    if layout != "intervals":
+        return rows, reached, stop
+    start = records["start"].to_numpy(float)[rows]
+    overlapping = np.zeros(len(records), bool)
+    overlapping[rows] = start < reached
+    fleet.warn_of(
+        "overlapping_intervals", fleet.marks(overlapping), "given intervals that overlap, cut to fit"
+    )
+    return rows, np.maximum(start, reached), stop
+
+
+def _histories(fleet: Fleet, rows: Ints) -> Histories:
+    records, settings = fleet.records, fleet.settings
+    rows, start, stop = _stretches(fleet, rows)
+    kept, asset = np.unique(fleet.asset[rows], return_inverse=True)
+    failed, overhauled = fleet.is_event("failure")[rows], fleet.is_event("overhaul")[rows]
+    varying = (
+        fleet.varying.iloc[rows].reset_index(drop=True) if len(fleet.varying.columns) else pd.DataFrame()
+    )
+    for name in varying:
+        if known_afterwards(name, settings):
+            varying[name] = varying[name].groupby(asset).shift(1)
+    histories = Histories(
+        assets=tuple(fleet.assets[index] for index in kept),
+        asset=asset,
+        start=start,
+        stop=stop,
+        failed=failed,
+        overhauled=overhauled,
+        renewed=failed | overhauled | (settings.layout == "gaps"),
+        repair=np.where(failed, records["downtime"].to_numpy(float)[rows], np.nan),
+        repaired=np.ones_like(failed),
+        began=start,
+        ended=stop,
+        retired=fleet.service["retired"].notna().to_numpy()[kept],
+        covariates=fleet.covariates_at(fleet.asset[rows], varying),
+        ordered=not (settings.layout == "gaps" and (records["count"].iloc[rows] > 1).any()),
+    )
+    return histories.take(failed | overhauled | (stop > start) | histories.first)
+
+
+def _totals(fleet: Fleet, rows: Ints, histories: Histories | None) -> pd.DataFrame:
+    records = fleet.records.iloc[rows]
+    sums = (
+        records[["failures", "exposure", "downtime"]]
+        .astype(float)
+        .groupby(fleet.asset[rows])
+        .sum(min_count=1)
+    )
+    repair_time = sums["downtime"]
+    if histories is not None:
+        sums["failures"], sums["exposure"] = histories.failures.astype(float), histories.exposure
+        if sums["downtime"].notna().any():
+            sums["downtime"] = sums["downtime"].mask(sums["downtime"].isna() & (sums["failures"] == 0), 0.0)
+        repair_time = np.bincount(histories.asset, np.nan_to_num(histories.repair)) + 0 * sums["downtime"]
+    return (
+        sums.assign(
+            repair_time=repair_time,
+            uptime=sums["exposure"] + 0 * sums["downtime"] if hours_in(fleet.settings.unit) else np.nan,
+            cost=np.nan,
+        )
+        .set_axis(pd.Index([fleet.assets[index] for index in sums.index], name="asset"))
+        .reset_index()
+    )

@@ -1,0 +1,137 @@
+"""When each asset of a work-order log was watched, and how far its meter ran."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+import pandas as pd
+
+from ramsflow.arrays import Bools, Floats, Ints, run_ends, run_starts
+from ramsflow.logs.fleet import Fleet
+from ramsflow.logs.records import MICROSECONDS_AN_HOUR as HOUR
+from ramsflow.logs.stamps import STAMP
+
+MISSING = np.iinfo(np.int64).min  # NaT, as an integer
+NEVER = np.iinfo(np.int64).max
+
+
+def micros(stamps: pd.Series) -> Ints:
+    return stamps.to_numpy(STAMP).view(np.int64)
+
+
+def moment(value: datetime) -> int:
+    return int(np.datetime64(value.astimezone(UTC).replace(tzinfo=None), "us").view(np.int64))
+
+
+@dataclass
+class Windows:
+    """Per asset, in microseconds since 1970."""
+
+    opens: Ints
+    closes: Ints
+    watched: Bools  # it has a window at all
+    from_first_record: Bools
+    entry_age: Floats  # hours in service before the window opened
+    retired: Bools
+    latest: Ints  # its own latest stamp
+    horizon: int  # the end of the fleet's window
+
+
+def find_windows(fleet: Fleet, as_of: datetime | None) -> Windows:
+    settings, count = fleet.settings, len(fleet.assets)
+    start, end = micros(fleet.records["started_at"]), micros(fleet.records["ended_at"])
+    first, latest, last_work, ended = np.full(count, NEVER), *np.full((3, count), MISSING)
+    closing = fleet.is_event("end")
+    np.minimum.at(first, fleet.asset, start)
+    np.maximum.at(latest, fleet.asset, np.maximum(start, end))
+    np.maximum.at(last_work, fleet.asset[~closing], start[~closing])
+    np.maximum.at(ended, fleet.asset[closing], start[closing])
+    resumed = (ended != MISSING) & (ended < last_work)
+    fleet.warn_of("records_after_end", resumed, "still at work after an `end` record, which was passed over")
+
+    stated_end = (
+        moment(settings.aware(settings.observed_to)) if isinstance(settings.observed_to, datetime) else None
+    )
+    horizon = int(latest.max(initial=MISSING)) if stated_end is None else stated_end
+    horizon = min(horizon, moment(as_of)) if as_of else horizon
+    in_service, withdrawn = micros(fleet.service["in_service"]), micros(fleet.service["retired"])
+    withdrawn = np.where(
+        withdrawn != MISSING, withdrawn, np.where((ended != MISSING) & ~resumed, ended, NEVER)
+    )
+    own = (settings.observed_to == "last_record") & (latest != MISSING) & (withdrawn == NEVER)
+    closes = np.minimum(np.where(own, latest, withdrawn), horizon)
+
+    stated_start = moment(settings.aware(settings.observed_from)) if settings.observed_from else MISSING
+    given = np.maximum(in_service, stated_start)
+    # An asset with no records was watched for as long as the log was kept.
+    opens = np.where(given != MISSING, given, np.where(first != NEVER, first, first.min(initial=NEVER)))
+    entry_age = np.where(in_service != MISSING, (opens.astype(float) - in_service) / HOUR, 0.0)
+    from_first_record = (given == MISSING) & (first != NEVER)
+    watched = opens <= closes
+    opens, closes = np.where(watched, opens, 0), np.where(watched, closes, 0)
+    return Windows(opens, closes, watched, from_first_record, entry_age, withdrawn < horizon, latest, horizon)
+
+
+class Meters:
+    """Meter hours at any moment, interpolated between an asset's readings and flat beyond them."""
+
+    def __init__(self, fleet: Fleet, windows: Windows) -> None:
+        records = fleet.records
+        readings = pd.DataFrame(
+            {"asset": fleet.asset, "hour": micros(records["started_at"]) / HOUR, "meter": records["meter"]}
+        ).dropna()
+        readings = readings[readings["meter"] >= 0].groupby(["asset", "hour"], as_index=False).max()
+        readings = self._from_new(fleet, self._without_slips(fleet, readings))
+        asset, hour, meter = (readings[name].to_numpy() for name in ("asset", "hour", "meter"))
+        first = run_starts(asset)
+        steps = np.where(first, 0.0, np.diff(meter, prepend=0.0))
+        reset = steps < 0
+        steps[reset] = np.minimum(meter, np.diff(hour, prepend=0.0))[reset]
+        count = len(fleet.assets)
+        self.fitted = np.bincount(asset, minlength=count) > 1
+        self._first, self._last = np.zeros((2, count))
+        self._first[asset[first]], self._last[asset[first]] = hour[first], hour[run_ends(asset)]
+        # One axis for all assets, each shifted clear of the others.
+        self._shift = np.cumsum(self._last - self._first + 1) - self._last
+        self._axis, self._run = hour + self._shift[asset], np.cumsum(steps)
+        if len(readings):
+            fleet.warn_of(
+                "meter_reset", np.bincount(asset[reset], minlength=count) > 0, "taken to have a new meter"
+            )
+            fleet.warn_of(
+                "meter_missing",
+                windows.watched & ~self.fitted,
+                "on calendar time for want of two meter readings",
+            )
+            unread = self.fitted & (
+                self._first - windows.opens / HOUR > 0.05 * (windows.closes - windows.opens) / HOUR
+            )
+            fleet.warn_of(
+                "meter_late",
+                unread,
+                "first metered well into the window, so exposure and MTBF are understated",
+            )
+
+    @staticmethod
+    def _without_slips(fleet: Fleet, readings: pd.DataFrame) -> pd.DataFrame:
+        """Drop a reading that is out of order while its neighbours agree."""
+        by_asset = readings.groupby("asset")["meter"]
+        before, meter, after = by_asset.shift(1), readings["meter"], by_asset.shift(-1)
+        slip = (before <= after) & ((meter < before) | (meter > after))
+        slip &= ~slip.shift(1, fill_value=False)
+        marked = np.bincount(readings["asset"][slip], minlength=len(fleet.assets)) > 0
+        fleet.warn_of("meter_slip", marked, "logged with a meter reading out of order, which was passed over")
+        return readings[~slip]
+
+    @staticmethod
+    def _from_new(fleet: Fleet, readings: pd.DataFrame) -> pd.DataFrame:
+        """Add a zero at the service date, where the first reading could have been run up since."""
+        first = readings.drop_duplicates("asset")
+        born = micros(fleet.service["in_service"])[first["asset"]]
+        plausible = (born != MISSING) & (first["hour"] - born / HOUR >= first["meter"]) & (first["meter"] > 0)
+        zeros = first.assign(hour=born / HOUR, meter=0.0)[plausible]
+        return pd.concat([zeros, readings]).sort_values(["asset", "hour"]) if len(zeros) else readings
+
+    def at(self, asset: Ints, time: Ints) -> Floats:
+        hour = np.clip(time / HOUR, self._first[asset], self._last[asset])
+        return np.interp(hour + self._shift[asset], self._axis, self._run)

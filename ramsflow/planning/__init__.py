@@ -1,0 +1,1 @@
+"""Forecasts, backtests, maintenance intervals, spares and alerts."""

@@ -1,0 +1,1 @@
+"""FMECA, FHA and FRACAS."""

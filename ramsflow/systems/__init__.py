@@ -1,0 +1,1 @@
+"""Fault trees, block diagrams and state models: their files and their solvers."""

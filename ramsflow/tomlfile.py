@@ -1,0 +1,115 @@
+"""TOML files checked against pydantic models, with errors that name the line and the nearest name."""
+
+import re
+import tomllib
+import typing
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from ramsflow.errors import InputError, nearest
+from ramsflow.logs.text import read_text
+
+MAX_BYTES = 50 * 2**20
+
+
+class Section(BaseModel):
+    """A TOML table that refuses unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, populate_by_name=True)
+
+
+S = TypeVar("S", bound=BaseModel)
+
+
+class TomlFile:
+    """A parsed file that can say where a key stands."""
+
+    def __init__(self, path: Path, name: str | None = None) -> None:
+        self.name = name or path.name
+        self.text, _ = read_text(path, self.name, max_bytes=MAX_BYTES)
+        try:
+            self.data: dict[str, Any] = tomllib.loads(self.text.replace("\r\n", "\n").replace("\r", "\n"))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(self.name, f"not valid TOML: {error}") from None
+        except RecursionError:
+            raise InputError(self.name, "not valid TOML: values are nested too deeply") from None
+
+    def line(self, *keys: str | int) -> int | None:
+        """The line of a key such as ("source", 1, "layout"), or of as much of it as is written."""
+        position, found = 0, None
+        for index, key in enumerate(keys):
+            if isinstance(key, int):
+                continue
+            word = re.escape(key)
+            following = keys[index + 1] if index + 1 < len(keys) else None
+            blocks = list(re.finditer(rf"^[ \t]*\[\[(?:\w+\.)*{word}\]\]", self.text[position:], re.M))
+            if isinstance(following, int) and following < len(blocks):
+                hit: re.Match[str] | None = blocks[following]
+            else:
+                hit = re.search(rf"""(?<![\w-])["']?{word}["']?[ \t]*[=.\]]""", self.text[position:])
+            if hit:
+                found = position = position + hit.start()
+        return None if found is None else self.text.count("\n", 0, found) + 1
+
+    def error(self, cause: str, *keys: str | int) -> InputError:
+        """An error at a key, to raise."""
+        path = ".".join(key for key in keys if isinstance(key, str))
+        return InputError(self.name, f"{path}: {cause}" if path else cause, self.line(*keys))
+
+    def validate(self, model: type[S]) -> S:
+        """The file as `model`, or an InputError for its first fault. Unknown keys come first."""
+        try:
+            return model.model_validate(self.data)
+        except ValidationError as error:
+            fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise self.error(_explain(model, fault), *self._written(fault["loc"]))
+
+    def _written(self, location: Sequence[str | int]) -> list[str | int]:
+        """A pydantic location without the names it gives to the members of a union."""
+        keys: list[str | int] = []
+        node: Any = self.data
+        for step, key in enumerate(location, 1):
+            if (isinstance(node, dict) and key in node) or (isinstance(node, list) and isinstance(key, int)):
+                node = node[key]  # type: ignore[index]
+                keys.append(key)
+            elif isinstance(node, dict) and step == len(location) and str(key).isidentifier():
+                keys.append(key)
+        return keys
+
+
+def _explain(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
+    kind, context = fault["type"], fault.get("ctx", {})
+    if kind == "extra_forbidden":
+        return "unknown setting" + nearest(str(fault["loc"][-1]), _keys_at(model, fault["loc"][:-1]))
+    if kind == "missing":
+        return "is required"
+    if kind in ("literal_error", "enum", "union_tag_invalid"):
+        given = str(context.get("tag", fault["input"]))
+        choices = re.findall(r"'([^']*)'", context.get("expected") or context["expected_tags"])
+        return f"unknown value {given!r}" + nearest(given, choices)
+    if kind == "value_error":
+        return str(context["error"])
+    return f"{fault['msg'].replace('Input should', 'should')}, not {str(fault['input'])[:60]!r}"
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if typing.get_origin(annotation) is None and isinstance(annotation, type):
+        if issubclass(annotation, BaseModel):
+            yield annotation
+    else:
+        for argument in typing.get_args(annotation):
+            yield from _models_in(argument)
+
+
+def _keys_at(model: type[BaseModel], location: Sequence[str | int]) -> list[str]:
+    def fields(models: list[type[BaseModel]]) -> list[tuple[str, Any]]:
+        return [(f.alias or name, f.annotation) for m in models for name, f in m.model_fields.items()]
+
+    models = [model]
+    for key in location:
+        inner = [m for name, annotation in fields(models) if name == key for m in _models_in(annotation)]
+        models = inner or models
+    return [name for name, _ in fields(models)]

@@ -1,0 +1,35 @@
+"""Units of time. Other units, such as cycles or kilometres, are labels that never convert."""
+
+HOURS = {
+    "seconds": 1 / 3600,
+    "minutes": 1 / 60,
+    "hours": 1.0,
+    "days": 24.0,
+    "weeks": 168.0,
+    "months": 730.5,
+    "years": 8766.0,
+}
+
+_SPELLINGS = {
+    "seconds": "s sec secs second sek",
+    "minutes": "m min mins minute minuten",
+    "hours": "h hr hrs hour std stunden hur",
+    "days": "d day tag tage",
+    "weeks": "w wk wks week",
+    "months": "mo mon month",
+    "years": "y yr yrs year",
+}
+TIME_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+
+
+def hours_in(unit: str) -> float | None:
+    """How many hours one `unit` is, or None if it is no unit of time."""
+    return HOURS.get(TIME_UNITS.get(unit.strip().rstrip(".").casefold(), ""))
+
+
+def conversion(source: str, target: str) -> float | None:
+    """What to multiply a span in `source` by to get `target`, or None if they do not convert."""
+    if source.casefold() == target.casefold():
+        return 1.0
+    have, want = hours_in(source), hours_in(target)
+    return have / want if have and want else None

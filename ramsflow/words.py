@@ -1,0 +1,35 @@
+"""Numbers in sentences and tables."""
+
+import math
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """About `digits` significant figures, never fewer than the whole part has."""
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    size = abs(value)
+    if size >= 1e12 or 0 < size < 1e-4:
+        return f"{value:.{digits - 1}e}"
+    if value == int(value):
+        return f"{int(value):,}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(size)), 0)}f}"
+
+
+def percentage(share: float | None) -> str:
+    """A share as a percentage, with enough decimals not to round to none or all."""
+    if share is None or not math.isfinite(share):
+        return "–"
+    nearest = min(abs(share), abs(1 - share))
+    decimals = 0 if nearest == 0 else min(max(1, -1 - math.floor(math.log10(nearest))), 7)
+    return f"{share:.{decimals}%}"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
+def count(amount: float, noun: str, plural: str | None = None) -> str:
+    """Such as "1 failure" and "1,200 failures"."""
+    return f"{number(amount)} {noun if amount == 1 else plural or noun + 's'}"

@@ -1,0 +1,12 @@
+-- The pieces of work of the latest published run.
+CREATE OR REPLACE VIEW ops.current AS
+SELECT * FROM ops.lineage WHERE run_id = (SELECT max(run_id) FROM ops.runs WHERE status <> 'failed');
+
+-- What became of each file's rows in each run. The four fates add up to rows_read.
+CREATE OR REPLACE VIEW ops.files AS
+SELECT l.run_id, f.* EXCLUDE (result_key) FROM store.files f JOIN ops.lineage l USING (result_key);
+
+-- The rows that the latest run set aside, with the reason and the original text.
+CREATE OR REPLACE VIEW ops.quarantine AS
+SELECT fleet, file, line, reason, raw, sheet FROM raw.rows
+WHERE fate = 'quarantined' AND result_key IN (SELECT result_key FROM ops.current);

@@ -1,0 +1,1 @@
+"""The nightly jobs: read, call the library, return rows."""

@@ -1,0 +1,181 @@
+"""Stage: each fleet's records become populations."""
+
+import json
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ramsflow.config import Source
+from ramsflow.errors import InputError
+from ramsflow.logs import undated
+from ramsflow.logs.fleet import Fleet
+from ramsflow.logs.register import AssetRegister, read_register
+from ramsflow.logs.stamps import STAMP
+from ramsflow.logs.versions import resolve
+from ramsflow.logs.work_orders import WorkOrders
+from ramsflow.tasks.files import accounted, unreadable
+from ramsflow.tasks.inbox import Export, export_at
+from ramsflow.tasks.jobs import Job, Night, Tables, combine, problem
+from ramsflow.tasks.stored_populations import population_rows
+
+_READINGS = (
+    "SELECT * FROM clean.readings JOIN ops.current USING (result_key) WHERE fleet = $fleet AND kind = 'file'"
+)
+
+
+def jobs(night: Night) -> list[Job]:
+    return [_job(night, source) for source in night.project.settings.sources]
+
+
+def _job(night: Night, source: Source) -> Job:
+    readings = _in_load_order(night, source.fleet)
+    inputs = dict(zip(readings["file"], readings["sha256"], strict=True))
+    register = None
+    if source.asset_register:
+        path = night.project.root / source.asset_register.file
+        register = export_at(path, night.project.name_of(path))
+        inputs[register.name] = register.sha256
+    depends_on = (list(readings["result_key"]), register and register.sha256, source, night.as_of)
+    arguments = partial(_arguments, night, source, readings, register)
+    return Job("fleet", source.fleet, build, arguments, depends_on, inputs, readings["rows_read"].sum() / 4e4)
+
+
+def _in_load_order(night: Night, fleet: str) -> pd.DataFrame:
+    """Files in the order in which earlier runs loaded them, then the new ones by name."""
+    earlier = night.warehouse.value(
+        "SELECT inputs FROM ops.lineage WHERE kind = 'fleet' AND name = $fleet ORDER BY run_id DESC",
+        fleet=fleet,
+    )
+    rank = {name: index for index, name in enumerate(json.loads(earlier or "{}"))}
+    readings = night.warehouse.frame(_READINGS, fleet=fleet)
+    readings["position"] = [rank.get(name, len(rank)) for name in readings["file"]]
+    return readings.sort_values(["position", "file"], ignore_index=True)
+
+
+def _arguments(
+    night: Night, source: Source, readings: pd.DataFrame, register: Export | None
+) -> tuple[Any, ...]:
+    records = night.warehouse.bulk(
+        "SELECT * EXCLUDE (result_key, fleet), list_position($keys::VARCHAR[], result_key) AS position "
+        "FROM clean.records WHERE fleet = $fleet AND position > 0 ORDER BY position, rowid",
+        keys=list(readings["result_key"]),
+        fleet=source.fleet,
+    )
+    return source, records, readings, register, night.as_of
+
+
+def build(
+    source: Source,
+    records: pd.DataFrame,
+    readings: pd.DataFrame,
+    listed: Export | None,
+    as_of: datetime | None,
+) -> Tables:
+    register, register_rows = _register(source, listed)
+    readings = pd.concat(
+        [readings, *filter(lambda frame: frame is not None, [register_rows.pop("clean.readings", None)])]
+    )
+    parts = [register_rows]
+    repeats = pd.DataFrame(columns=["file", "fate"])
+    if source.layout == "work_orders":
+        standing, duplicate, replaced = resolve(records)
+        repeats = records[["file", "sheet", "line"]].assign(
+            fleet=source.fleet, fate=np.where(duplicate, "duplicate", "replaced")
+        )
+        repeats = repeats[duplicate | replaced]
+        records = _known_at(records[standing], as_of)
+    parts.append({"files": _file_rows(readings, repeats), "clean.repeats": repeats})
+    if not len(readings):
+        patterns = ", ".join(source.files)
+        parts.append(
+            problem(
+                "warning",
+                "no_files",
+                source.fleet,
+                f"{source.fleet}: no file matches {patterns}",
+                source.fleet,
+            )
+        )
+    if listed and not register:
+        return combine(parts)  # without its register, the fleet's windows would be silently wrong
+    fleet = Fleet.gather(records, source, source.model_columns, register)
+    if as_of and source.layout != "work_orders":
+        fleet.warn("undated", "This layout has no dates, so --as-of leaves all of its rows in.")
+    parts += _fleet_rows(fleet, source, as_of)
+    parts += [
+        problem("warning", kind, asset or source.fleet, f"{source.fleet}: {message}", source.fleet)
+        for kind, asset, message in dict.fromkeys(fleet.warnings)
+    ]
+    return combine(parts)
+
+
+def _register(source: Source, export: Export | None) -> tuple[AssetRegister | None, Tables]:
+    if not export or not source.asset_register:
+        return None, {}
+    try:
+        register = read_register(
+            export.path, source.asset_register, source.timezone, source.model_columns, export.name
+        )
+    except InputError as error:
+        return None, unreadable(error, source.fleet, export.sha256)
+    return register, accounted(
+        register.table, register.fate, register.reason, source.fleet, export.sha256, None
+    )
+
+
+def _known_at(records: pd.DataFrame, as_of: datetime | None) -> pd.DataFrame:
+    return records[records["started_at"] <= as_of] if as_of else records
+
+
+def _file_rows(readings: pd.DataFrame, repeats: pd.DataFrame) -> pd.DataFrame:
+    def counted(fate: str) -> pd.Series:
+        return (
+            readings["file"]
+            .map(repeats["file"][repeats["fate"] == fate].value_counts())
+            .fillna(0)
+            .astype(int)
+        )
+
+    files = readings[
+        ["fleet", "file", "status", "message", "sha256", "rows_read", "rows_ignored", "rows_quarantined"]
+    ]
+    files = files.assign(
+        rows_duplicate=readings["rows_duplicate"] + counted("duplicate"), rows_replaced=counted("replaced")
+    )
+    return files.assign(
+        rows_loaded=files.eval("rows_read - rows_duplicate - rows_ignored - rows_quarantined")
+    )
+
+
+def _fleet_rows(fleet: Fleet, source: Source, as_of: datetime | None) -> Iterator[Tables]:
+    row = {"fleet": source.fleet, "layout": source.layout, "time_unit": source.unit, "note": source.note}
+    summary = pd.DataFrame([row]).assign(assets=len(np.unique(fleet.asset)), records=len(fleet.records))
+    if source.layout != "work_orders" or fleet.records.empty:
+        yield from map(population_rows, undated.populations(fleet) if len(fleet.records) else ())
+        yield {"fleets": summary}
+        return
+    orders = WorkOrders(fleet, as_of.replace(tzinfo=UTC) if as_of else None)
+    yield from map(population_rows, orders.populations())
+    windows = orders.windows
+    if windows.watched.any():
+        edges = [
+            windows.opens[windows.watched].min(),
+            windows.closes[windows.watched].max(),
+            windows.latest.max(),
+        ]
+        summary[["observed_from", "observed_to", "latest_record"]] = np.array([edges]).astype(STAMP)
+    kept = ["event", "id", "started_at", "ended_at", "cost", "description", "failure_mode", "file", "line"]
+    yield {
+        "fleets": summary.assign(assets=int(windows.watched.sum())),
+        "clean.work_orders": fleet.records[kept].assign(
+            fleet=source.fleet,
+            asset=np.array(fleet.assets, object)[fleet.asset],
+            subsystem=np.array([*fleet.subsystems, None], object)[fleet.subsystem],
+            in_window=orders.countable,
+            counted=orders.counted,
+        ),
+    }

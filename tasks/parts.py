@@ -1,0 +1,5 @@
+from ramsflow.tasks.jobs import Job, Night
+
+
+def jobs(night: Night) -> list[Job]:
+    return []

@@ -1,0 +1,73 @@
+"""Fits as warehouse rows, and back."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from ramsflow.stats.fit import Fit, Status
+from ramsflow.warehouse.reader import Reader
+
+
+def fit_rows(fits: Sequence[Fit], chosen: Fit | None) -> pd.DataFrame:
+    """Rows for `fits` or `repair_fits`, in the order given."""
+    rows = []
+    for fit in fits:
+        row = {
+            "model": fit.model,
+            "status": fit.status.value,
+            "chosen": fit is chosen,
+            "note": fit.note or None,
+        }
+        if fit.ok:
+            covariance = {
+                "names": fit.names,
+                "log": list(map(bool, fit.positive)),
+                "matrix": fit.covariance.tolist(),
+            }
+            row |= {
+                "log_likelihood": fit.log_likelihood,
+                "aic": fit.aic,
+                "covariance": json.dumps(covariance),
+            }
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def parameter_rows(fits: Sequence[Fit], confidence: float) -> pd.DataFrame:
+    """Rows for `parameters` or `repair_parameters`."""
+    rows = [
+        {"model": fit.model} | asdict(row) for fit in fits if fit.ok for row in fit.parameters(confidence)
+    ]
+    return pd.DataFrame(rows).dropna(axis=1, how="all")
+
+
+def load_fit(
+    warehouse: Reader, fleet: str, subsystem: str, model: str | None = None, *, repair: bool = False
+) -> Fit | None:
+    """The latest run's ok fit of a population's failures or repairs: the one named, else the chosen one."""
+    prefix = "results.repair_" if repair else "results."
+    rows = warehouse.rows(
+        f"SELECT * FROM {prefix}fits JOIN {prefix}parameters USING (fleet, subsystem, model) "
+        f"WHERE fleet = $fleet AND subsystem = $subsystem AND coalesce(model = $model, chosen)",
+        fleet=fleet,
+        subsystem=subsystem,
+        model=model,
+    )
+    if not rows:
+        return None
+    first, covariance = rows[0], json.loads(rows[0]["covariance"])
+    estimates = {row["parameter"]: row["estimate"] for row in rows}
+    return Fit(
+        first["model"],
+        Status.OK,
+        first["note"] or "",
+        tuple(covariance["names"]),
+        np.array([estimates[name] for name in covariance["names"]], float),
+        tuple(covariance["log"]),
+        np.array(covariance["matrix"], float),
+        first["log_likelihood"],
+        bool(first.get("partial")),
+    )

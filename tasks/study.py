@@ -1,0 +1,34 @@
+"""What the analyses of one population share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ramsflow.config import Settings, Source
+from ramsflow.logs.population import Histories, Population
+
+if TYPE_CHECKING:
+    from ramsflow.stats.choice import Choice
+
+
+@dataclass(frozen=True)
+class Study:
+    """An analysis is a function from a Study to Tables. Its rows gain `fleet` and `subsystem` afterwards."""
+
+    population: Population
+    source: Source
+    settings: Settings
+
+    @property
+    def histories(self) -> Histories:
+        if self.population.histories is None:
+            raise ValueError("the totals layout has no histories")
+        return self.population.histories
+
+    @cached_property
+    def choice(self) -> "Choice":
+        """Every candidate model, fitted once, and the one chosen."""
+        from ramsflow.stats.choice import choose_model
+
+        modelling = self.source.for_subsystem(self.population.subsystem)
+        return choose_model(self.histories, modelling, self.settings.significance)

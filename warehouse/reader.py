@@ -1,0 +1,78 @@
+"""Read-only access to a warehouse file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from ramsflow.errors import RamsflowError
+from ramsflow.warehouse.schema import applied
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
+
+
+class Reader:
+    """Queries take named parameters: `frame("... WHERE fleet = $fleet", fleet=name)`."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self._connection = connection
+
+    def _execute(self, sql: str, parameters: dict[str, Any]) -> duckdb.DuckDBPyConnection:
+        return self._connection.execute(sql, {name: v for name, v in parameters.items() if f"${name}" in sql})
+
+    def frame(self, sql: str, **parameters: Any) -> "pd.DataFrame":
+        return self._execute(sql, parameters).df()
+
+    def bulk(self, sql: str, **parameters: Any) -> "pd.DataFrame":
+        """As `frame`, but with text in Arrow's compact form, for results of many rows."""
+        import pandas as pd
+        import pyarrow as pa
+
+        text = {pa.string(): pd.StringDtype("pyarrow")}
+        return self._execute(sql, parameters).to_arrow_table().to_pandas(types_mapper=text.get)
+
+    def rows(self, sql: str, **parameters: Any) -> list[dict[str, Any]]:
+        """Rows as dictionaries of plain values, with None for NULL."""
+        result = self._execute(sql, parameters)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+    def value(self, sql: str, **parameters: Any) -> Any:
+        """The first column of the first row, or None."""
+        row = self._execute(sql, parameters).fetchone()
+        return row[0] if row else None
+
+    def select(self, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """The headings and rows of a user's query, which may not write anywhere."""
+        try:
+            reads = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+            statements = self._connection.extract_statements(sql)
+            if len(statements) != 1 or statements[0].type not in reads:
+                raise RamsflowError("the warehouse is read-only: give one SELECT, DESCRIBE or SHOW statement")
+            self._connection.execute("SET enable_external_access = false")
+            result = self._connection.execute(sql)
+            return [column[0] for column in result.description], result.fetchall()
+        except duckdb.Error as error:
+            raise RamsflowError(str(error)) from None
+
+
+@contextmanager
+def read(path: Path) -> Iterator[Reader]:
+    """Open a warehouse in a database instance of its own, so that it shows the file as it is now."""
+    if not path.is_file():
+        raise RamsflowError(f"there is no {path} yet; `ramsflow run` makes it")
+    with duckdb.connect(config=OFFLINE) as connection:
+        try:
+            quoted = str(path).replace("'", "''")
+            connection.execute(
+                f"ATTACH '{quoted}' AS warehouse (READ_ONLY); USE warehouse; SET TimeZone = 'UTC'"
+            )
+        except duckdb.Error as error:
+            raise RamsflowError(f"{path} cannot be opened: {str(error).splitlines()[0]}") from None
+        applied(connection, str(path))
+        yield Reader(connection)

@@ -1,0 +1,29 @@
+"""What solving any kind of model gives."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A row of `system_measures`. No time means the long run, or a measure that has none."""
+
+    measure: str
+    time: float | None
+    value: float
+    lower: float | None = None
+    upper: float | None = None
+    method: str = "exact"
+
+
+@dataclass
+class Solution:
+    measures: list[Measure] = field(default_factory=list)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # further rows by table, without `system`
+    notes: list[str] = field(default_factory=list)  # sentences on fallbacks and on what was left out
+
+    def value(self, measure: str, time: float | None = None) -> float | None:
+        """The exact value of a measure, else the simulated one."""
+        found = {row.method: row.value for row in self.measures if (row.measure, row.time) == (measure, time)}
+        return found.get("exact", found.get("simulation"))

@@ -1,9 +1,19 @@
-"""The `[systems]` settings."""
+"""The `[systems]` settings, and a model's `simulation` table."""
 
-from pydantic import NonNegativeFloat
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from ramsflow.tomlfile import Section
 
 
+class SimulationSettings(Section):
+    histories: int = Field(10_000, ge=2, le=100_000_000)
+    seed: NonNegativeInt = Field(0, lt=2**63)
+
+
 class SystemSettings(Section):
-    times: tuple[NonNegativeFloat, ...] = ()
+    times: tuple[NonNegativeFloat, ...] = Field((), max_length=1000)
+    simulation: SimulationSettings = SimulationSettings()  # for models with no table of their own
+    cut_sets: NonNegativeInt = 100
+    max_nodes: PositiveInt = 20_000_000
+    max_states: PositiveInt = 500_000
+    max_seconds: PositiveFloat = 60.0

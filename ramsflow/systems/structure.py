@@ -13,15 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ramsflow.arrays import Floats
-from ramsflow.errors import RamsflowError
 from ramsflow.stats.distributions import Distribution
 
 GateKind = Literal["and", "or", "atleast", "not", "xor", "feedback", "priority_and", "spare", "load_sharing"]
 DYNAMIC = ("priority_and", "spare", "load_sharing")
-
-
-class TooLarge(RamsflowError):
-    """A limit on nodes, states or time was reached."""
 
 
 @dataclass(frozen=True)
@@ -169,3 +164,13 @@ class Structure:
             gates={name: self.gates[name] for name in kept if name in self.gates},
             dependencies=tuple(d for d in dependencies if d.dependents),
         )
+
+    def pruned(self) -> "Structure":
+        """Without what cannot affect the top. A spare gate that competes for a unit can, wherever it is."""
+        kept = dict.fromkeys(self.beneath(self.top, triggers=True))
+        rivals = [gate for gate in self.gates.values() if gate.kind == "spare"]
+        while found := [
+            g.name for g in rivals if g.name not in kept and any(name in kept for name in g.inputs)
+        ]:
+            kept |= dict.fromkeys(self.beneath(*found, triggers=True))
+        return self.part(self.top, [name for name in (*self.components, *self.gates) if name in kept])

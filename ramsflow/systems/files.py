@@ -1,0 +1,45 @@
+"""Model files: which kind each is, and the reader for it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ramsflow.errors import InputError, nearest
+from ramsflow.tomlfile import TomlFile
+
+if TYPE_CHECKING:
+    from ramsflow.systems.model import SystemModel
+
+SUFFIXES = (".toml", ".xml", ".dft")
+STRUCTURE_KINDS = ("fault_tree", "block_diagram")
+DESIGN_KINDS = ("parts_list", "alternatives")
+KINDS = (*STRUCTURE_KINDS, "state_model", "load_strength", *DESIGN_KINDS)
+
+
+def kind_of(path: Path, name: str | None = None) -> str:
+    """One of `KINDS`. `name` is the file as errors name it."""
+    if path.suffix.casefold() not in SUFFIXES:
+        raise InputError(
+            name or path.name, "is not a model file: expected .toml, Open-PSA .xml or Galileo .dft"
+        )
+    if path.suffix.casefold() != ".toml":
+        return "fault_tree"
+    file = TomlFile(path, name)
+    kind = file.data.get("kind")
+    if kind is None:
+        raise InputError(file.name, f"has no kind; begin it with kind = one of {', '.join(KINDS)}")
+    if kind not in KINDS:
+        raise file.error(f"unknown value {kind!r}{nearest(str(kind), KINDS)}", "kind")
+    return str(kind)
+
+
+def read_model(path: str | Path, name: str | None = None) -> "SystemModel":
+    """A fault tree or block diagram in any of the three formats, or an InputError."""
+    from ramsflow.systems import galileo, open_psa, toml_format
+
+    path = Path(path)
+    match path.suffix.casefold():
+        case ".xml":
+            return open_psa.read_open_psa(path, name or path.name)
+        case ".dft":
+            return galileo.read_galileo(path, name or path.name)
+    return toml_format.read_toml(TomlFile(path, name))

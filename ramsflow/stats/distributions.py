@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,12 +20,25 @@ PARAMETERS = {
 }
 
 
+def _gamma_log_sf(shape: ArrayLike, x: Floats) -> Floats:
+    """Accurate in both tails: past the range of floats, a continued fraction takes over."""
+    a, x = np.broadcast_arrays(np.asarray(shape, float), x)
+    below = special.gammainc(a, x)
+    result, upper = np.asarray(np.log1p(-below)), below > 0.999
+    result[upper] = np.log(special.gammaincc(a[upper], x[upper]))
+    if (far := (result < -600) & np.isfinite(x)).any():
+        a, x = a[far], x[far]
+        fraction = x + 1 - a - (1 - a) / (x + 3 - a - 2 * (2 - a) / (x + 5 - a))
+        result[far] = a * np.log(x) - x - special.gammaln(a) - np.log(fraction)
+    return result
+
+
 @dataclass(frozen=True)
 class Distribution:
-    """A family of `PARAMETERS`, with values in that order."""
+    """A family of `PARAMETERS`, with values in that order. Arrays of values broadcast against the times."""
 
     family: str
-    values: tuple[float, ...]
+    values: tuple[Any, ...]
 
     @classmethod
     def named(cls, family: str, parameters: Mapping[str, float]) -> "Distribution":
@@ -43,8 +57,7 @@ class Distribution:
                     return special.log_ndtr((a - np.log(t)) / b)
                 case "loglogistic":
                     return -np.logaddexp(0.0, a * np.log(t / b))
-            below = special.gammainc(a, t / b)
-            return np.where(below < 0.5, np.log1p(-below), np.log(special.gammaincc(a, t / b)))
+            return _gamma_log_sf(a, t / b)
 
     def log_pdf(self, time: ArrayLike) -> Floats:
         t, a, b = np.asarray(time, float), self.values[0], self.values[-1]

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from ramsflow import __version__
-from ramsflow.commands import fracas, run, solve, sql
+from ramsflow.commands import demo, fracas, init, inspect, run, solve, sql
 from ramsflow.errors import RamsflowError, UsageError
 
 
@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"ramsflow {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for command in (run, sql, solve, fracas):
+    for command in (demo, init, inspect, run, sql, solve, fracas):
         command.register(commands)
     arguments = parser.parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -1,9 +1,11 @@
 """A project folder and its `ramsflow.toml`."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Self
 
+from cronsim import CronSim, CronSimError
 from pydantic import Field, NonNegativeFloat, PositiveInt, field_validator, model_validator
 
 from ramsflow.errors import InputError, UsageError, nearest
@@ -35,6 +37,17 @@ class ServeSettings(Section):
     port: int = Field(4200, ge=1, le=65535)
 
     _timezone = field_validator("timezone")(known_timezone)
+
+    @field_validator("cron")
+    @classmethod
+    def _known_cron(cls, cron: str) -> str:
+        try:
+            if len(cron.split()) != 5:
+                raise CronSimError("it needs five fields")
+            CronSim(cron, datetime.now())
+        except CronSimError as error:
+            raise ValueError(f'{cron!r} is no schedule such as "0 2 * * *": {error}') from None
+        return cron
 
 
 class WebhookSettings(Section):

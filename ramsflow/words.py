@@ -33,3 +33,8 @@ def p_value(p: float) -> str:
 def count(amount: float, noun: str, plural: str | None = None) -> str:
     """Such as "1 failure" and "1,200 failures"."""
     return f"{number(amount)} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that a terminal would act on."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)

@@ -12,7 +12,8 @@ class Call:
     name: str
     function: Callable[..., Any]
     arguments: Callable[[], tuple[Any, ...]]
-    seconds: float
+    seconds: float  # a rough cost
+    local: bool = False  # it needs this machine's files
 
 
 # Makes a stage's calls and yields each with its result, or with the error that took its worker.

@@ -1,7 +1,6 @@
 """Stage: each log is read and validated."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from ramsflow.logs.records import Log, read_log
 from ramsflow.logs.rules import judge
 from ramsflow.logs.table import Table
 from ramsflow.tasks.expectations import EXPECTATION_TYPES, validate
-from ramsflow.tasks.inbox import Export, exports
+from ramsflow.tasks.inbox import Export, gather, unclaimed
 from ramsflow.tasks.jobs import Job, Night, Tables, combine, problem, refusal
 
 _READING_SETTINGS = {
@@ -24,35 +23,36 @@ _READING_SETTINGS = {
 def jobs(night: Night) -> list[Job]:
     found = []
     for source in night.project.settings.sources:
+        exports, problems = gather(night, source)
         reading = (
             source.model_dump_json(include=_READING_SETTINGS),
             source.model_columns,
             bool(source.asset_register),
         )
-        for export in exports(night, source):
+        for export in exports:
+            name, depends_on = f"{source.fleet}: {export.name}", (export.sha256, export.fault, reading)
+            arguments = partial(_arguments, export, source)
             found.append(
                 Job(
-                    "file",
-                    f"{source.fleet}: {export.name}",
-                    load,
-                    partial(_arguments, export, source),
-                    (export.sha256, export.fault, reading),
-                    {export.name: export.sha256},
-                    seconds=export.size / 5e6,
+                    "file", name, load, arguments, depends_on, {export.name: export.sha256}, export.size / 5e6
                 )
             )
+        if problems:
+            found.append(Job("inbox", source.fleet, dict, partial(tuple, [problems]), (problems,)))
+    if strays := unclaimed(night.project):
+        found.append(Job("inbox", "unclaimed files", dict, partial(tuple, [strays]), (strays,)))
     return found
 
 
-def _arguments(export: Export, source: Source) -> tuple[Export, Path, Source]:
-    return export, export.path, source
+def _arguments(export: Export, source: Source) -> tuple[Export, bytes | InputError, Source]:
+    return export, export.content(), source
 
 
-def load(export: Export, path: Path, source: Source) -> Tables:
+def load(export: Export, content: bytes | InputError, source: Source) -> Tables:
     try:
-        if export.fault:
-            raise InputError(export.name, export.fault)
-        log = read_log(path, source, source.model_columns, export.name)
+        if isinstance(content, InputError):
+            raise content
+        log = read_log(content, export.name, source, source.model_columns)
     except InputError as error:
         return unreadable(error, source.fleet, export.sha256)
     return _validated(log, source, export.sha256)
@@ -75,12 +75,14 @@ def accounted(
         "status": "refused" if refused else "loaded",
         "message": refused or table.form,
     }
-    reading |= {"rows_read": len(table)}  # type: ignore[dict-item]
     counts = {f"rows_{kind}": int((fate == kind).sum()) for kind in ("duplicate", "ignored", "quarantined")}
     rows = {"sheet": table.sheet, "line": table.line, "fate": fate, "reason": reason, "raw": table.raw}
     return combine(
         [
-            {"clean.readings": pd.DataFrame([reading | counts]), "raw.rows": pd.DataFrame(names | rows)},
+            {
+                "clean.readings": pd.DataFrame([reading]).assign(rows_read=len(table), **counts),
+                "raw.rows": pd.DataFrame(names | rows),
+            },
             refusal(InputError(table.name, refused), "file", fleet) if refused else {},
             *(
                 problem("warning", "reading", table.name, f"{table.name}: {note}", fleet)

@@ -22,6 +22,8 @@ from ramsflow.tasks.inbox import Export, export_at
 from ramsflow.tasks.jobs import Job, Night, Tables, combine, problem
 from ramsflow.tasks.stored_populations import population_rows
 
+Listed = tuple[Export, bytes | InputError]  # a register and its content
+
 _READINGS = (
     "SELECT * FROM clean.readings JOIN ops.current USING (result_key) WHERE fleet = $fleet AND kind = 'file'"
 )
@@ -65,20 +67,19 @@ def _arguments(
         keys=list(readings["result_key"]),
         fleet=source.fleet,
     )
-    return source, records, readings, register, night.as_of
+    return source, records, readings, register and (register, register.content()), night.as_of
 
 
 def build(
     source: Source,
     records: pd.DataFrame,
     readings: pd.DataFrame,
-    listed: Export | None,
+    listed: Listed | None,
     as_of: datetime | None,
 ) -> Tables:
     register, register_rows = _register(source, listed)
-    readings = pd.concat(
-        [readings, *filter(lambda frame: frame is not None, [register_rows.pop("clean.readings", None)])]
-    )
+    if listed:
+        readings = pd.concat([readings, register_rows.pop("clean.readings")], ignore_index=True)
     parts = [register_rows]
     repeats = pd.DataFrame(columns=["file", "fate"])
     if source.layout == "work_orders":
@@ -89,17 +90,6 @@ def build(
         repeats = repeats[duplicate | replaced]
         records = _known_at(records[standing], as_of)
     parts.append({"files": _file_rows(readings, repeats), "clean.repeats": repeats})
-    if not len(readings):
-        patterns = ", ".join(source.files)
-        parts.append(
-            problem(
-                "warning",
-                "no_files",
-                source.fleet,
-                f"{source.fleet}: no file matches {patterns}",
-                source.fleet,
-            )
-        )
     if listed and not register:
         return combine(parts)  # without its register, the fleet's windows would be silently wrong
     fleet = Fleet.gather(records, source, source.model_columns, register)
@@ -113,12 +103,15 @@ def build(
     return combine(parts)
 
 
-def _register(source: Source, export: Export | None) -> tuple[AssetRegister | None, Tables]:
-    if not export or not source.asset_register:
+def _register(source: Source, listed: Listed | None) -> tuple[AssetRegister | None, Tables]:
+    if not listed or not source.asset_register:
         return None, {}
+    export, content = listed
     try:
+        if isinstance(content, InputError):
+            raise content
         register = read_register(
-            export.path, source.asset_register, source.timezone, source.model_columns, export.name
+            content, export.name, source.asset_register, source.timezone, source.model_columns
         )
     except InputError as error:
         return None, unreadable(error, source.fleet, export.sha256)
@@ -167,7 +160,9 @@ def _fleet_rows(fleet: Fleet, source: Source, as_of: datetime | None) -> Iterato
             windows.closes[windows.watched].max(),
             windows.latest.max(),
         ]
-        summary[["observed_from", "observed_to", "latest_record"]] = np.array([edges]).astype(STAMP)
+        summary[["observed_from", "observed_to", "latest_record"]] = np.array(
+            [np.minimum(edges, windows.horizon if as_of else max(edges))]
+        ).astype(STAMP)
     kept = ["event", "id", "started_at", "ended_at", "cost", "description", "failure_mode", "file", "line"]
     yield {
         "fleets": summary.assign(assets=int(windows.watched.sum())),

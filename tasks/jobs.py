@@ -35,6 +35,7 @@ class Night:
     run_id: int
     started_at: datetime  # UTC, without a zone, as every stamp in the warehouse
     as_of: datetime | None = None
+    full: bool = False  # nothing is to be reused
 
     def keys_of(self, *kinds: str) -> list[str]:
         """The keys of this run's jobs of some kinds: a cheap `depends_on` for work that reads their rows."""
@@ -84,6 +85,12 @@ def crash(error: BaseException, kind: str, subject: str, fleet: str | None = Non
     return problem(
         "crashed", kind, subject, f"{subject}: {kind} crashed: {type(error).__name__}: {error}{place}", fleet
     )
+
+
+def problems_of(tables: Tables, *severities: str) -> list[str]:
+    """The messages of the problems that are this severe."""
+    problems = tables.get("problems", pd.DataFrame())
+    return list(problems["message"][problems["severity"].isin(severities)]) if len(problems) else []
 
 
 def guarded(kind: str, subject: str, work: Callable[..., Tables], *arguments: Any) -> Tables:

@@ -1,10 +1,12 @@
 """What the tests share: small projects, run through every stage without Prefect."""
 
+import os
 import textwrap
+import time
 from pathlib import Path
 
 from ramsflow.config import Project
-from ramsflow.flows.nightly import run_night
+from ramsflow.flows.night import run_night
 from ramsflow.flows.workers import Workers
 from ramsflow.warehouse.reader import read
 
@@ -15,6 +17,7 @@ def write_project(root, config="", files=None):
         path = Path(root) / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content if isinstance(content, bytes) else textwrap.dedent(content).encode())
+        os.utime(path, (time.time() - 3600,) * 2)  # or the run would wait to see if it is still growing
     return Path(root)
 
 

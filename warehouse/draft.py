@@ -4,6 +4,8 @@ import json
 import os
 import shutil
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,8 +18,22 @@ from ramsflow.errors import RamsflowError
 from ramsflow.warehouse.reader import OFFLINE, Reader
 from ramsflow.warehouse.schema import migrate
 
-# Older DuckDB clients can open the file, and a small table does not take a quarter of a megabyte.
-_FORMAT = {"storage_compatibility_version": "v1.0.0"}
+_SETTINGS = OFFLINE | {
+    "storage_compatibility_version": "v1.0.0",  # so that older DuckDB clients can open the file
+    "checkpoint_threshold": "1GB",
+}
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A row of `ops.lineage`."""
+
+    key: str
+    kind: str
+    name: str
+    computed_in: int
+    inputs: Mapping[str, str]
+    reusable: bool
 
 
 class Draft(Reader):
@@ -44,9 +60,7 @@ class Draft(Reader):
 
     def open(self) -> None:
         try:
-            self._connection = duckdb.connect(
-                self.path, config=OFFLINE | _FORMAT | {"checkpoint_threshold": "1GB"}
-            )
+            self._connection = duckdb.connect(self.path, config=_SETTINGS)
         except duckdb.Error as error:
             cause = str(error).splitlines()[0].replace(str(self.path), "it")
             raise RamsflowError(
@@ -60,7 +74,8 @@ class Draft(Reader):
         self._connection.close()
 
     def discard(self) -> None:
-        self._connection.close()
+        with suppress(duckdb.Error):
+            self._connection.close()
         shutil.rmtree(self.path.parent, ignore_errors=True)
 
     def publish(self) -> None:
@@ -76,24 +91,37 @@ class Draft(Reader):
             self.published.chmod(0o644)
         self.path.replace(self.published)
 
+    def next_run_id(self) -> int:
+        return self.value("SELECT coalesce(max(run_id), 0) + 1 FROM ops.runs")
+
     def record_run(self, run: Mapping[str, Any]) -> None:
         """Write or rewrite a row of `ops.runs`."""
         self._connection.execute("DELETE FROM ops.runs WHERE run_id = ?", [run["run_id"]])
         names, marks = ", ".join(run), ", ".join("?" * len(run))
         self._connection.execute(f"INSERT INTO ops.runs ({names}) VALUES ({marks})", list(run.values()))
 
-    def reusable(self) -> dict[str, int]:
-        """The result keys of the latest run that need no recomputing, with the run that computed each."""
-        return dict(
-            self._connection.execute(
-                "SELECT result_key, computed_in FROM ops.current WHERE reusable"
-            ).fetchall()
-        )
+    def record_failures(self, runs: Sequence[Mapping[str, Any]]) -> None:
+        """Add the runs that `ops.runs` lacks. One that it has was published before it was stopped."""
+        for run in runs:
+            if not self.value("SELECT count(*) FROM ops.runs WHERE started_at = $at", at=run["started_at"]):
+                self.record_run({**run, "run_id": self.next_run_id()})
 
-    def link(self, run_id: int, pieces: Sequence[tuple[str, str, str, int, Mapping[str, str], bool]]) -> None:
-        """Make stored rows part of a run: each piece's key, kind, name, origin, inputs and reusability."""
-        if pieces:
-            rows = [(run_id, *piece[:4], json.dumps(piece[4]), piece[5]) for piece in pieces]
+    def reusable(self) -> dict[str, tuple[str, int]]:
+        """By job key, the latest run's stored results that need no recomputing, and who computed each."""
+        rows = self._connection.execute("SELECT result_key, computed_in FROM ops.current WHERE reusable")
+        return {key.partition("@")[0]: (key, origin) for key, origin in rows.fetchall()}
+
+    def unused_key(self, key: str, run_id: int) -> str:
+        """Where to store a job's rows. Those of an earlier run of the same job stay as they were."""
+        taken = self.value("SELECT count(*) FROM ops.lineage WHERE result_key = $key", key=key)
+        return f"{key}@{run_id}" if taken else key
+
+    def link(self, run_id: int, pieces: Sequence[Piece]) -> None:
+        """Make stored rows part of a run."""
+        rows = [
+            (run_id, p.key, p.kind, p.name, p.computed_in, json.dumps(p.inputs), p.reusable) for p in pieces
+        ]
+        if rows:
             self._connection.from_df(pd.DataFrame(rows).add_prefix("c")).insert_into("ops.lineage")
 
     def store(self, key: str, tables: Mapping[str, pd.DataFrame]) -> None:
@@ -113,21 +141,30 @@ class Draft(Reader):
             )
             self._connection.unregister("incoming")
 
-    def drop_clean(self, kind: str) -> None:
-        """Remove the working rows that the run in progress has superseded, of one kind of work."""
-        superseded = (
-            "SELECT result_key FROM ops.lineage WHERE kind = ? EXCEPT SELECT result_key FROM ops.current"
-        )
+    def drop_superseded(self) -> None:
+        """Remove the `clean` rows that the run in progress does not use."""
         for table in (table for table in self._columns if table.startswith("clean.")):
-            self._connection.execute(f"DELETE FROM {table} WHERE result_key IN ({superseded})", [kind])
+            self._connection.execute(
+                f"DELETE FROM {table} WHERE result_key NOT IN (SELECT result_key FROM ops.current)"
+            )
 
     def keep_runs(self, count: int) -> None:
-        """Drop the results of all but the last `count` published runs. `ops.runs` keeps every run."""
+        """Drop the results of all but the last `count` published runs.
+
+        `ops.runs` keeps every run, and `raw.rows` the last version of a file that left the inbox.
+        """
         old = "SELECT run_id FROM ops.runs WHERE status <> 'failed' ORDER BY run_id DESC OFFSET ?"
-        removed = self._connection.execute(
-            f"DELETE FROM ops.lineage WHERE run_id IN ({old})", [count]
-        ).fetchone()
-        for table in self._columns if removed and removed[0] else ():
+        dropped = self._connection.execute(
+            f"DELETE FROM ops.lineage WHERE run_id IN ({old}) RETURNING result_key", [count]
+        )
+        keys = {key for (key,) in dropped.fetchall()}
+        keys -= {row["result_key"] for row in self.rows("SELECT DISTINCT result_key FROM ops.lineage")}
+        for table in self._columns if keys else ():
+            reread = (
+                "AND (fleet, file) IN (SELECT (fleet, file) FROM results.files)"
+                if table == "raw.rows"
+                else ""
+            )
             self._connection.execute(
-                f"DELETE FROM {table} WHERE result_key NOT IN (SELECT result_key FROM ops.lineage)"
+                f"DELETE FROM {table} WHERE result_key IN (SELECT unnest(?)) {reread}", [list(keys)]
             )

@@ -44,8 +44,8 @@ class Reader:
 
     def value(self, sql: str, **parameters: Any) -> Any:
         """The first column of the first row, or None."""
-        row = self._execute(sql, parameters).fetchone()
-        return row[0] if row else None
+        rows = self._execute(sql, parameters).fetchall()
+        return rows[0][0] if rows else None
 
     def select(self, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
         """The headings and rows of a user's query, which may not write anywhere."""

@@ -9,14 +9,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from ramsflow.words import printable
+
 
 def add_format(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help="default: table")
-
-
-def printable(text: str) -> str:
-    """Users' text without the control characters that a terminal would act on."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)
 
 
 def inert(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """Delimited text, workbooks and Parquet files as rows of text cells."""
 
 import csv
+import io
 import re
 import zipfile
 from collections.abc import Iterator
@@ -8,7 +9,6 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import islice
-from pathlib import Path
 
 from ramsflow.errors import InputError
 from ramsflow.logs.text import MAX_FILE_BYTES
@@ -113,15 +113,14 @@ def typed_grid(sheet: str, rows: list[list[str]]) -> Grid:
     return Grid(sheet, rows, list(range(1, len(rows) + 1)), ["\t".join(row) for row in rows])
 
 
-def workbook(path: Path, name: str) -> Iterator[Grid]:
+def workbook(data: bytes, name: str) -> Iterator[Grid]:
     from python_calamine import CalamineWorkbook
 
     try:
-        if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 _check_unpacked(name, sum(item.file_size for item in archive.infolist()))
-        with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for sheet in book.sheet_names:
             values = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
             yield typed_grid(sheet, [[cell_text(value) for value in row] for row in values])
@@ -133,12 +132,12 @@ def workbook(path: Path, name: str) -> Iterator[Grid]:
         ) from None
 
 
-def parquet(path: Path, name: str) -> Grid:
+def parquet(data: bytes, name: str) -> Grid:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     try:
-        with pq.ParquetFile(path) as file:
+        with pq.ParquetFile(pa.BufferReader(data)) as file:
             groups = range(file.metadata.num_row_groups)
             _check_unpacked(name, sum(file.metadata.row_group(index).total_byte_size for index in groups))
             table = file.read()

@@ -1,7 +1,6 @@
 """A log's cells as typed records, ready to be validated."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from ramsflow.logs.layouts import EVENT_WORDS, LAYOUTS, Layout
 from ramsflow.logs.numbers import AmbiguousError
 from ramsflow.logs.settings import Dialect, Events, LogSettings
 from ramsflow.logs.stamps import Stamps, parse_stamps, spelled_hours
-from ramsflow.logs.table import Table, read_table
+from ramsflow.logs.table import Table, parse_table
 from ramsflow.logs.text import fold
 from ramsflow.units import conversion, hours_in
 
@@ -43,13 +42,8 @@ def layout_of(settings: LogSettings) -> Layout:
     return layout
 
 
-def read_log(
-    path: Path, settings: LogSettings, covariates: tuple[str, ...] = (), name: str | None = None
-) -> Log:
-    return parse_log(read_table(path, layout_of(settings), settings, name), settings, covariates)
-
-
-def parse_log(table: Table, settings: LogSettings, covariates: tuple[str, ...] = ()) -> Log:
+def read_log(data: bytes, name: str, settings: LogSettings, covariates: tuple[str, ...] = ()) -> Log:
+    table = parse_table(data, layout_of(settings), settings, name)
     _drop_downtime_flag(table, settings)
     records = pd.DataFrame({"sheet": table.sheet, "line": table.line, "whole": table.fault == ""})
     log = Log(table, records, {})

@@ -1,7 +1,6 @@
 """The asset register: service dates, covariates, and the assets that never failed."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from ramsflow.logs.layouts import REGISTER
 from ramsflow.logs.records import read_stamps
 from ramsflow.logs.settings import Register
 from ramsflow.logs.stamps import STAMP
-from ramsflow.logs.table import Table, read_table
+from ramsflow.logs.table import Table, parse_table
 from ramsflow.logs.text import fold, tidy
 
 
@@ -27,9 +26,9 @@ class AssetRegister:
 
 
 def read_register(
-    path: Path, settings: Register, timezone: str, covariates: tuple[str, ...], name: str | None = None
+    data: bytes, name: str, settings: Register, timezone: str, covariates: tuple[str, ...]
 ) -> AssetRegister:
-    table = read_table(path, REGISTER, settings, name)
+    table = parse_table(data, REGISTER, settings, name)
     assets = pd.DataFrame({"asset": table.text("asset", "/").astype(object).map(tidy)})
     faults = [(table.fault != "", "malformed row"), (assets["asset"] == "", "asset is missing")]
     for field in REGISTER.optional:

@@ -155,6 +155,8 @@ class LogSettings(Dialect):
     def _consistent(self) -> Self:
         if not self.files and not self.database:
             raise ValueError('give files, such as "inbox/*.csv", or a database')
+        if self.database and self.layout != "work_orders":
+            raise ValueError("a database source needs the work_orders layout")
         layout = LAYOUTS[self.layout]
         self.check_fields((*layout.required, *layout.optional))
         if self.asset_register:

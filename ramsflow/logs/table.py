@@ -17,7 +17,7 @@ from ramsflow.logs.headings import explain_missing, heading_key, match, split_un
 from ramsflow.logs.layouts import Layout
 from ramsflow.logs.numbers import AmbiguousError, decimal_evidence, parse_numbers
 from ramsflow.logs.settings import Dialect
-from ramsflow.logs.text import check_size, fold, read_text, tidy
+from ramsflow.logs.text import decode, fold, read_bytes, tidy
 
 TEXT = pd.StringDtype("pyarrow")
 MAX_TITLE_ROWS = 100
@@ -119,18 +119,17 @@ class Table:
 
 def read_table(path: Path, layout: Layout, dialect: Dialect | None = None, name: str | None = None) -> Table:
     """Read CSV, TSV, Parquet, or every sheet of a workbook that has the layout's headings."""
-    name, dialect = name or path.name, dialect or Dialect()
-    check_size(path, name)
-    try:
-        with path.open("rb") as file:
-            magic = file.read(4)
-    except OSError as error:
-        raise InputError(name, f"cannot be read: {error.strerror}") from None
-    if magic == b"PAR1":
-        return table_of([grids.parquet(path, name)], layout, dialect, name, "Parquet")
-    if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        return table_of(grids.workbook(path, name), layout, dialect, name, "workbook")
-    text, encoding = read_text(path, name, dialect.encoding)
+    name = name or path.name
+    return parse_table(read_bytes(path, name), layout, dialect or Dialect(), name)
+
+
+def parse_table(data: bytes, layout: Layout, dialect: Dialect, name: str) -> Table:
+    """The table in a file's bytes. They, not its name, say what format it has."""
+    if data.startswith(b"PAR1"):
+        return table_of([grids.parquet(data, name)], layout, dialect, name, "Parquet")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return table_of(grids.workbook(data, name), layout, dialect, name, "workbook")
+    text, encoding = decode(data, name, dialect.encoding)
     lines = grids.split_lines(text, name)
     first, delimiter = _find_delimited_heading(lines, layout, dialect, name)
     form = f"text in {encoding}, separated by {'tabs' if delimiter == chr(9) else repr(delimiter)}"

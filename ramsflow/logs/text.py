@@ -39,15 +39,22 @@ def check_size(path: Path, name: str, max_bytes: int = MAX_FILE_BYTES) -> None:
         raise InputError(name, f"is {size / 2**20:,.0f} MiB, over the limit of {max_bytes // 2**20:,} MiB")
 
 
+def read_bytes(path: Path, name: str, max_bytes: int = MAX_FILE_BYTES) -> bytes:
+    check_size(path, name, max_bytes)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(name, f"cannot be read: {error.strerror}") from None
+
+
 def read_text(
     path: Path, name: str, encoding: str | None = None, max_bytes: int = MAX_FILE_BYTES
 ) -> tuple[str, str]:
     """A file's text, and the encoding that it was read in."""
-    check_size(path, name, max_bytes)
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(name, f"cannot be read: {error.strerror}") from None
+    return decode(read_bytes(path, name, max_bytes), name, encoding)
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(data[:4096])
     try:

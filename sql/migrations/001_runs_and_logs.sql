@@ -36,7 +36,7 @@ CREATE TABLE ops.lineage (
     reusable BOOLEAN  -- false if the work crashed, so that the next run tries again
 );
 
--- Every row read from a log or register, as written. Kept while a retained run used its file.
+-- Every row read from a log or register, as written. Old versions of a file go with the runs that used them.
 CREATE TABLE raw.rows (
     result_key VARCHAR,
     fleet VARCHAR,

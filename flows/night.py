@@ -1,0 +1,157 @@
+"""One night: the stages in order, then the report, then publication."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any
+
+from ramsflow.config import Project
+from ramsflow.errors import RamsflowError
+from ramsflow.flows.workers import Workers
+from ramsflow.tasks import alerts, design, files, fleets, parts, populations, report, risk, systems
+from ramsflow.tasks.calls import Call
+from ramsflow.tasks.jobs import Job, Night, Tables, code_version, crash, guarded, problems_of
+from ramsflow.tasks.journal import Journal, run_lock
+from ramsflow.tasks.summary import Summary, summarise
+from ramsflow.warehouse.draft import Draft, Piece
+
+STAGES: dict[str, Callable[[Night], list[Job]]] = {
+    "Reading logs": files.jobs,
+    "Building histories": fleets.jobs,
+    "Analysing populations": populations.jobs,
+    "Predicting part rates": parts.jobs,
+    "Solving systems": systems.jobs,
+    "Allocating targets": design.jobs,
+    "Ranking failure modes": risk.jobs,
+    "Looking for changes": alerts.jobs,
+}
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def run_night(
+    project: Project, workers: Workers, as_of: datetime | None = None, full: bool = False
+) -> Summary:
+    """Run and publish. If that fails, record why and raise RamsflowError, with the old results in place."""
+    with run_lock(project):
+        journal, draft, started_at = Journal(project), None, now()
+        try:
+            journal.begin(started_at)
+            draft = Draft(project.warehouse, project.state / "draft")
+            draft.record_failures(journal.entries()[:-1])
+            night = Night(project, draft, draft.next_run_id(), started_at, as_of, full)
+            return _Run(night, draft, workers, journal, {} if full else draft.reusable()).complete()
+        except BaseException as error:
+            cause = _cause(error)
+            if draft:
+                draft.discard()
+            with suppress(
+                Exception
+            ):  # a full disk may stop this too; the journal then waits for the next run
+                _record_failure(project, journal, cause)
+            if isinstance(error, Exception):
+                raise RamsflowError(f"the run failed and the last results stand: {cause}") from error
+            raise
+
+
+def _cause(error: BaseException) -> str:
+    if not isinstance(error, Exception):
+        return "stopped by a signal"
+    return str(error) if isinstance(error, RamsflowError) else f"{type(error).__name__}: {error}"
+
+
+def _record_failure(project: Project, journal: Journal, cause: str) -> None:
+    report.discard_drafts(project)
+    if journal.fail(cause, now()) and project.warehouse.exists():
+        draft = Draft(project.warehouse, project.state / "draft")
+        try:
+            draft.record_failures(journal.entries())
+            draft.close()
+            draft.publish()
+            journal.clear()
+        finally:
+            draft.discard()
+
+
+@dataclass
+class _Run:
+    night: Night
+    draft: Draft
+    workers: Workers
+    journal: Journal
+    reusable: dict[str, tuple[str, int]]
+
+    def complete(self) -> Summary:
+        night, draft, project = self.night, self.draft, self.night.project
+        folder = report.folder_name(night)
+        record: dict[str, Any] = {
+            "run_id": night.run_id,
+            "started_at": night.started_at,
+            "status": "published",
+            "as_of": night.as_of,
+            "version": code_version(),
+            "settings": project.settings.model_dump_json(exclude={"webhook", "run"}),
+            "report": folder,
+        }
+        draft.record_run(record)
+        for title, plan in STAGES.items():
+            self.journal.reach(title)
+            self._stage(title, plan)
+        draft.keep_runs(project.settings.run.keep_runs)
+
+        self.journal.reach("Drawing the report")
+        draft.close()
+        problems = report.draw(night, draft.path, self.workers.map)
+        draft.open()
+        if problems:
+            draft.store(folder, problems)
+            draft.link(night.run_id, [Piece(folder, "report", folder, night.run_id, {}, False)])
+
+        self.journal.reach("Publishing")
+        summary = summarise(night)
+        draft.record_run(record | {"status": summary.status, "cause": summary.cause, "finished_at": now()})
+        draft.close()
+        draft.publish()
+        self.journal.clear()
+        report.publish(project, folder)
+        draft.discard()
+        return summary
+
+    def _stage(self, title: str, plan: Callable[[Night], list[Job]]) -> None:
+        run_id = self.night.run_id
+        try:
+            jobs = {job.key: job for job in plan(self.night)}
+        except (OSError, MemoryError):
+            raise
+        except Exception as error:
+            failed = Job("stage", title, dict, partial(tuple, [crash(error, "stage", title)]), (run_id,))
+            jobs = {failed.key: failed}
+        pieces = {key: Piece(key, job.kind, job.name, run_id, job.inputs, True) for key, job in jobs.items()}
+        for key in jobs.keys() & self.reusable.keys():
+            stored, origin = self.reusable[key]
+            pieces[key] = replace(pieces[key], key=stored, computed_in=origin)
+        calls = [
+            Call(key, job.kind, job.name, guarded, partial(_arguments, job), job.seconds)
+            for key, job in jobs.items()
+            if key not in self.reusable
+        ]
+        for call, result in self.workers.map(title, calls):
+            tables: Tables = (
+                crash(result, call.kind, call.name) if isinstance(result, BaseException) else result
+            )
+            stored = self.draft.unused_key(call.key, run_id)
+            self.draft.store(stored, tables)
+            pieces[call.key] = replace(
+                pieces[call.key], key=stored, reusable=not problems_of(tables, "crashed")
+            )
+        self.draft.link(run_id, list(pieces.values()))
+        if plan is fleets.jobs:
+            self.draft.drop_superseded()
+
+
+def _arguments(job: Job) -> tuple[Any, ...]:
+    return job.kind, job.name, job.work, *job.arguments()

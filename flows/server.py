@@ -1,0 +1,160 @@
+"""The Prefect server that a command talks to: a configured one, the project's own, or a temporary one.
+
+Nothing here imports Prefect in the calling process, which must first have its environment.
+Run as a script, this module is the server.
+"""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+
+HOST = "127.0.0.1"
+START_SECONDS = 180
+
+QUIET = {
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+    "DO_NOT_TRACK": "1",
+    "GX_ANALYTICS_ENABLED": "false",
+    # The terminal gets progress and a summary; Prefect's own log goes to its UI.
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
+}
+
+
+def quieten() -> None:
+    """Turn telemetry off. Call this before Prefect is imported."""
+    for name, value in QUIET.items():
+        os.environ.setdefault(name, value)
+
+
+def _point_at(state: Path, port: int) -> None:
+    (state / "prefect").mkdir(parents=True, exist_ok=True)
+    os.environ["PREFECT_HOME"] = str(state / "prefect")
+    os.environ["PREFECT_API_URL"] = f"http://{HOST}:{port}/api"
+    os.environ["no_proxy"] = ",".join(
+        filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), HOST])
+    )
+
+
+def answers(port: int) -> bool:
+    connection = HTTPConnection(HOST, port, timeout=10)
+    try:
+        connection.request("GET", "/api/health")
+        return connection.getresponse().status == 200
+    except (OSError, HTTPException):
+        return False
+    finally:
+        connection.close()
+
+
+def join_running(state: Path) -> bool:
+    """Use PREFECT_API_URL, or the server of a `ramsflow serve` of this project, if there is one."""
+    import psutil
+
+    if os.environ.get("PREFECT_API_URL"):
+        return True
+    with suppress(OSError, ValueError, KeyError, psutil.Error):
+        served = json.loads((state / "server.json").read_text())
+        if __name__ in psutil.Process(served["pid"]).cmdline() and answers(served["port"]):
+            _point_at(state, served["port"])
+            return True
+    return False
+
+
+def free_port(port: int = 0) -> int:
+    """`port` if nothing listens on it, or any free port for 0. Raises OSError otherwise."""
+    with socket.create_server((HOST, port)) as probe:
+        return probe.getsockname()[1]
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen[bytes]
+    port: int
+    log: Path
+
+    def wait(self) -> None:
+        deadline = time.monotonic() + START_SECONDS
+        while not answers(self.port):
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                last = self.log.read_text(errors="replace").strip().splitlines()[-1:]
+                raise OSError(f"the Prefect server did not start; see {self.log}. {''.join(last)}")
+            time.sleep(0.05)
+
+
+@contextmanager
+def own_server(state: Path, port: int | None = None) -> Iterator[Server]:
+    """Start a server on the project's history: with UI and scheduler on `port`, or else temporary.
+
+    It is not ready until `wait` returns, so that the caller can import Prefect meanwhile.
+    """
+    chosen = free_port(port or 0)
+    _point_at(state, chosen)
+    temporary = {
+        "PREFECT_UI_ENABLED": "0",
+        "PREFECT__SERVER_EPHEMERAL": "1",
+        "PREFECT_API_BLOCKS_REGISTER_ON_START": "0",
+    }
+    environment = (
+        os.environ | {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"} | ({} if port else temporary)
+    )
+    log = state / "prefect" / "server.log"
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(chosen)],
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=output,
+            env=environment,
+            cwd=state,
+            start_new_session=True,  # Ctrl-C reaches the flow, which still needs the server to record it
+        )
+    try:
+        if port:
+            (state / "server.json").write_text(json.dumps({"pid": process.pid, "port": chosen}))
+        yield Server(process, chosen, log)
+    finally:
+        if port:
+            (state / "server.json").unlink(missing_ok=True)
+        try:
+            process.communicate(timeout=30)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def _serve(port: int) -> None:
+    """Serve until standard input closes, as it does however the parent ends."""
+    servers = []
+
+    def follow_parent() -> None:
+        os.read(0, 1)
+        for server in servers:
+            server.should_exit = True
+        time.sleep(20 if servers else 0)
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    config = uvicorn.Config(
+        create_app(final=True), HOST, port, log_level="error", timeout_graceful_shutdown=3
+    )
+    servers.append(uvicorn.Server(config))
+    servers[0].run()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _serve(int(sys.argv[1]))

@@ -1,0 +1,70 @@
+"""One run at a time, and a trace of each that survives its being killed."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from ramsflow.config import Project
+from ramsflow.errors import RamsflowError
+
+WAIT_HOURS = 6
+
+
+@contextmanager
+def run_lock(project: Project) -> Iterator[None]:
+    """Wait for any other run of the project. The system frees the lock of a process that dies."""
+    project.state.mkdir(exist_ok=True)
+    lock = FileLock(project.state / "run.lock", is_singleton=True)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        print("Waiting for another run of this project to end", file=sys.stderr, flush=True)
+        try:
+            lock.acquire(timeout=WAIT_HOURS * 3600, poll_interval=0.25)
+        except Timeout:
+            raise RamsflowError(f"another run has held {project.root} for {WAIT_HOURS} hours") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class Journal:
+    """The runs that `ops.runs` does not have yet. Each is written as failed until it is published."""
+
+    def __init__(self, project: Project) -> None:
+        self.folder = project.state / "unpublished"
+        self._entry: dict[str, Any] = {}
+
+    def entries(self) -> list[dict[str, Any]]:
+        return [json.loads(path.read_text()) for path in sorted(self.folder.glob("*.json"))]
+
+    def begin(self, started_at: datetime) -> None:
+        self._path = self.folder / f"{len(self.entries()):08}.json"
+        self._entry = {"started_at": started_at, "status": "failed"}
+        self.reach("Starting")
+
+    def reach(self, stage: str) -> None:
+        self._write(cause=f"killed, or out of disk space, at the stage {stage!r}")
+
+    def fail(self, cause: str, finished_at: datetime) -> bool:
+        """Note why the run failed. False if it never began, or was published."""
+        if self._entry:
+            self._write(cause=cause, finished_at=finished_at)
+        return bool(self._entry)
+
+    def clear(self) -> None:
+        self._entry = {}
+        for path in sorted(self.folder.glob("*"), reverse=True):
+            path.unlink()
+
+    def _write(self, **changes: Any) -> None:
+        self._entry |= changes
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self._path.with_suffix(".tmp").write_text(json.dumps(self._entry, default=str))
+        self._path.with_suffix(".tmp").replace(self._path)

@@ -1,0 +1,126 @@
+"""A fitted proportional hazards model.
+
+Weibull and Cox fits share one working form. In stratum s the cumulative hazard grows as
+
+    u exp(level_s + x'b) baseline_s(t) ^ shape_s
+
+with x standardised and u the frailty. For Weibull the baseline is proportional to t; for Cox it is
+Breslow's estimate and the shape is 1. The working parameters are the log shapes, the levels, b and
+log theta: their errors are far closer to normal than those of a scale at covariates of zero.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy import special
+
+from ramsflow.arrays import Floats
+from ramsflow.logs.population import Clock
+from ramsflow.stats.design_matrix import Design
+from ramsflow.stats.fit import Fit, Parameter, Status
+from ramsflow.stats.frailty import Frailty
+from ramsflow.stats.outlook import Baseline, Outlook
+from ramsflow.stats.regression_checks import check_credible
+from ramsflow.stats.theta_profile import Crest, NotConvergedError, ThetaProfile
+
+
+@dataclass(frozen=True, eq=False)
+class Working:
+    """A fit in its working form."""
+
+    estimate: Floats
+    covariance: Floats
+    baseline: Baseline
+    strata: int  # how many shapes, and levels, there are
+    expected: Floats  # each asset's cumulative hazard over its history, at a frailty of 1
+    sensitivity: Floats  # the gradient of its logarithm in the parameters, theta aside
+    robust: Floats | None = None  # the sandwich covariance
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RegressionFit(Fit):
+    """An ok fit. The frailty fields are None for a model without one."""
+
+    design: Design
+    working: Working
+    robust_se: Floats | None = None  # on the scale of `covariance`
+    frailty: Frailty | None = None
+    theta_interval: Callable[[float], tuple[float, float]] | None = field(default=None, repr=False)
+
+    @property
+    def clock(self) -> Clock:
+        return self.design.clock
+
+    @property
+    def theta(self) -> float:
+        return 0.0 if self.frailty is None else float(self.estimate[-1])
+
+    def parameters(self, confidence: float) -> list[Parameter]:
+        """Fisher bounds, but the profile likelihood's for theta."""
+        rows = super().parameters(confidence)
+        if self.robust_se is not None:
+            errors = self.robust_se * np.where(self.positive, self.estimate, 1)
+            rows = [replace(row, robust_se=error) for row, error in zip(rows, errors, strict=True)]
+        if self.theta_interval is not None:
+            lower, upper = self.theta_interval(confidence)
+            rows[-1] = replace(rows[-1], lower=lower, upper=upper)
+        return rows
+
+    def frailties(self, confidence: float) -> tuple[Floats, Floats, Floats]:
+        """Each asset's posterior mean and interval, widened for the error of the fitted parameters."""
+        if self.frailty is None:
+            raise ValueError(f"{self.model} has no frailty")
+        expected, share = self.working.expected, 0.5 + confidence / 2
+        posterior = self.frailty.marginal(expected, self.theta)
+        shift = -self.working.sensitivity * (posterior.variance * expected)[:, None]
+        gradient = np.column_stack([shift, posterior.drift]) / posterior.mean[:, None]
+        error = special.ndtri(share) * np.sqrt(((gradient @ self.working.covariance) * gradient).sum(axis=1))
+        lower, median, upper = (
+            self.frailty.quantiles(expected, self.theta, q) for q in (1 - share, 0.5, share)
+        )
+        lower = median * np.exp(-np.hypot(np.log(lower / median), error))
+        upper = median * np.exp(np.hypot(np.log(upper / median), error))
+        return posterior.mean, lower, upper
+
+    def outlook(self, rng: np.random.Generator | None = None, draws: int = 1) -> Outlook:
+        """Draws of the parameters, each with frailties drawn given them. Without `rng`, the estimates."""
+        working, design = self.working, self.design
+        noise = np.zeros((1, len(working.estimate)))
+        if rng is not None:
+            noise = rng.multivariate_normal(noise[0], working.covariance, draws, method="eigh")
+        ends = np.cumsum([working.strata, working.strata, len(design.names)])
+        log_shapes, levels, effects, _ = np.split(working.estimate + noise, ends, axis=1)
+        frailty, strata = self._draw_frailties(rng, noise), design.baselines
+        early, late = (frailty * np.exp(effects @ design.latest(after).T) for after in (False, True))
+        shape, level = (np.exp(logs) * np.ones(len(strata.labels)) for logs in (log_shapes, levels))
+        now, by_failure = strata.codes[len(design) :], strata.counts == "failures"
+        return Outlook(
+            self.clock, working.baseline, now, by_failure, shape, level, frailty, early, late, design.cut
+        )
+
+    def _draw_frailties(self, rng: np.random.Generator | None, noise: Floats) -> Floats:
+        if self.frailty is None:
+            return np.ones((len(noise), self.design.assets))
+        if rng is None:
+            return self.frailty.marginal(self.working.expected, self.theta).mean[None]
+        expected = self.working.expected * np.exp(noise[:, :-1] @ self.working.sensitivity.T)
+        # The root of theta is taken as normal: near zero the error of its logarithm has no bound.
+        theta = np.maximum(self.theta * (1 + noise[:, -1:] / 2) ** 2, 1e-6)
+        return self.frailty.draw(rng, expected, theta)
+
+
+def find_theta(model: str, profile: ThetaProfile, guess: float) -> Crest | Fit:
+    """The top of the profile, or the reason that it gives no fit."""
+    try:
+        top = profile.maximum(guess)
+    except NotConvergedError:
+        return Fit(model, Status.NOT_CONVERGED, "The search for theta found no maximum.")
+    if top is None:
+        note = "Theta is greatest in likelihood at zero: the assets differ no more than chance explains."
+        return Fit(model, Status.BOUNDARY, note)
+    if failure := check_credible(model, "theta", np.exp([top.log_theta])):
+        return failure
+    if not top.curvature < -1e-9:
+        return Fit(model, Status.NO_MAXIMUM, "The likelihood is flat in theta.")
+    return top

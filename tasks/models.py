@@ -1,6 +1,64 @@
-from ramsflow.tasks.jobs import Tables
+"""Every candidate model of a population, the choice among them, and the checks of the repairable ones."""
+
+import numpy as np
+import pandas as pd
+
+from ramsflow.stats.choice import Choice
+from ramsflow.stats.distributions import PARAMETERS
+from ramsflow.stats.fit import Fit
+from ramsflow.stats.pooled_choice import lowest_aic
+from ramsflow.stats.renewal import expected_bounds, expected_failures
+from ramsflow.stats.repairable import REPAIRABLE
+from ramsflow.stats.residuals import Residuals
+from ramsflow.stats.spells import Spells, is_life_data
+from ramsflow.tasks.jobs import Tables, combine
+from ramsflow.tasks.stored_fits import fit_rows, parameter_rows
 from ramsflow.tasks.study import Study
+
+POINTS = 60
 
 
 def rows(study: Study) -> Tables:
-    return {}
+    choice, confidence = study.choice, study.settings.confidence
+    clocks = dict.fromkeys(PARAMETERS, "gap") | dict.fromkeys(REPAIRABLE, "age")
+    tables = {
+        "fits": fit_rows(choice.fits, choice.chosen).assign(
+            partial=[fit.model.startswith("cox") for fit in choice.fits],
+            clock=[clocks.get(fit.model, choice.clock) for fit in choice.fits],
+        ),
+        "parameters": parameter_rows(choice.fits, confidence),
+        "decisions": pd.DataFrame(choice.decisions).assign(position=range(1, len(choice.decisions) + 1)),
+    }
+    if is_life_data(study.histories):
+        return tables
+    spells, fits = Spells.untied(study.histories), _compared(choice)
+    leading = choice.chosen if choice.chosen in fits else lowest_aic(fits)
+    curves = (_curve(fit, spells, confidence if fit is leading else None) for fit in fits)
+    return combine([tables, *curves, *(_residuals(fit, spells) for fit in fits)])
+
+
+def _compared(choice: Choice) -> list[Fit]:
+    """The repairable models that have a fit, after the chosen or else the best life distribution."""
+    lives = [fit for fit in choice.fits if fit.model in PARAMETERS]
+    life = choice.chosen if choice.chosen in lives else lowest_aic(lives)
+    return [fit for fit in choice.fits if fit is life or (fit.ok and fit.model in REPAIRABLE)]
+
+
+def _curve(fit: Fit, spells: Spells, confidence: float | None) -> Tables:
+    ages = np.linspace(0, spells.age.max(), POINTS + 1)
+    expected = expected_failures(fit, ages)
+    curve = pd.DataFrame({"model": fit.model, "age": ages, "expected_failures": expected})
+    if confidence is not None:
+        curve["lower"], curve["upper"] = expected_bounds(fit, ages, expected, confidence)
+    return {"expected_failures": curve[np.isfinite(expected)]}
+
+
+def _residuals(fit: Fit, spells: Spells) -> Tables:
+    residuals = Residuals(fit, spells)
+    residual, hazard = residuals.plot()
+    kept = np.unique(np.searchsorted(hazard, np.linspace(0, hazard[-1], POINTS)))
+    points = {"model": fit.model, "residual": residual[kept], "cumulative_hazard": hazard[kept]}
+    return {
+        "residuals": pd.DataFrame(points),
+        "model_tests": pd.DataFrame(residuals.checks()).assign(model=fit.model, term="global"),
+    }

@@ -1,16 +1,51 @@
 """The settings of a `[[source]]` that steer its models."""
 
-from typing import Literal
+from typing import Any, Literal
 
+from pydantic import field_validator
+
+from ramsflow.errors import nearest
 from ramsflow.logs.text import fold
 from ramsflow.tomlfile import Section
+
+_REGRESSIONS = {
+    "cox": "Cox proportional hazards",
+    "cox_gamma": "Cox proportional hazards with gamma frailty",
+    "weibull_ph": "Weibull proportional hazards",
+    "weibull_ph_gamma": "Weibull hazard with gamma frailty",
+    "weibull_ph_invgauss": "Weibull hazard with inverse Gaussian frailty",
+}
+MODELS = {
+    "exponential": "constant failure rate",
+    "weibull": "Weibull renewal",
+    "lognormal": "lognormal renewal",
+    "loglogistic": "log-logistic renewal",
+    "gamma": "gamma renewal",
+    "power_law": "power law",
+    "kijima1": "Kijima I imperfect repair",
+    "kijima2": "Kijima II imperfect repair",
+    "trend_renewal": "trend renewal process",
+    **_REGRESSIONS,
+    **{f"{name}_extended": f"extended {title}" for name, title in _REGRESSIONS.items()},
+}
 
 
 class ModelSettings(Section):
     covariates: tuple[str, ...] = ()
+    known_in_advance: tuple[str, ...] = ()  # covariates that only seem to be known after the failure
     clock: Literal["age", "gap"] | None = None
     strata: str | None = None  # a column, "overhaul_cycle" or "failure_number"
     model: str | dict[str, str] | None = None  # pinned for the fleet, or by subsystem
+
+    @field_validator("model", mode="before")
+    @classmethod
+    def _known_models(cls, pinned: Any) -> Any:
+        for name in pinned.values() if isinstance(pinned, dict) else [] if pinned is None else [pinned]:
+            if not isinstance(name, str):
+                raise ValueError("should be a model's name, or a table of names by subsystem")
+            if name not in MODELS:
+                raise ValueError(f"unknown model {name!r}{nearest(name, MODELS)}")
+        return pinned
 
     @property
     def model_columns(self) -> tuple[str, ...]:

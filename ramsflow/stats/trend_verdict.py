@@ -1,0 +1,70 @@
+"""Do failures trend with age? No one test can be trusted with that, so two must agree.
+
+Laplace's test compares each asset's early and late counts. Over many assets watched from new, gaps
+that are more or less regular than Poisson's bias it. The likelihood ratio test of the trend renewal
+process allows for regularity and frailty, but is biased where a log opens in mid-life and so cuts
+the first gaps short, which does not disturb Laplace's. A trend needs Laplace's test, one-sided, and
+either the likelihood ratio or, for trends that are no power law, Lewis-Robinson at a stricter level.
+"""
+
+import math
+from collections.abc import Mapping
+
+from scipy import special
+
+from ramsflow.logs.population import Histories
+from ramsflow.stats.spells import Spells, is_life_data, unsupported
+from ramsflow.stats.trend import Trend, TrendTest, trend_tests
+from ramsflow.stats.trend_renewal import FEWEST_FAILURES, FRAILTY, REGULARITY, TREND, Likelihood
+from ramsflow.words import count, p_value
+
+_STRICTER = 5
+_FINDINGS = {0: "No trend was found", 1: "Failures come faster with age", -1: "Failures slow down with age"}
+
+
+def judge_trend(
+    histories: Histories, significance: float, tests: Mapping[str, TrendTest] | None = None
+) -> Trend:
+    """The verdict. `tests` are the histories' `trend_tests`, if they are at hand."""
+    if histories.failed.any() and is_life_data(histories):
+        return Trend(0, None, math.nan, "The data are single lives, with no sequence of repairs to trend.")
+    tests = trend_tests(histories) if tests is None else tests
+    if "laplace" not in tests or unsupported("trend_renewal", histories, FEWEST_FAILURES):
+        failures = count(int(histories.failed.sum()), "failure")
+        return Trend(0, None, math.nan, f"There is too little to test, with {failures}.")
+    ratio, variation = likelihood_ratio(histories)
+    laplace, order = tests["laplace"], tests.get("lewis_robinson", TrendTest(0.0, 1.0, 0))
+    counts_agree = special.ndtr(-abs(laplace.statistic) / min(variation, 1.0)) < significance
+    by_ratio = ratio.direction == laplace.direction and ratio.p_value < significance
+    by_order = order.direction == laplace.direction and order.p_value < significance / _STRICTER
+    direction = laplace.direction if counts_agree and (by_ratio or by_order) else 0
+
+    figures = [
+        f"likelihood ratio {ratio.statistic:.2f}, {p_value(ratio.p_value)}",
+        f"Laplace z = {laplace.statistic:.2f}, {p_value(laplace.p_value)}",
+    ]
+    if "lewis_robinson" in tests:
+        figures.append(f"Lewis-Robinson z = {order.statistic:.2f}, {p_value(order.p_value)}")
+    evidence = f"{_FINDINGS[direction]} ({'; '.join(figures)})."
+    if not direction and min(ratio.p_value, laplace.p_value, order.p_value) < significance:
+        evidence += " The tests disagree, and each alone can mistake uneven gaps or windows for a trend."
+    if direction and not by_ratio:
+        return Trend(direction, "lewis_robinson", order.p_value, evidence)
+    return Trend(direction, "likelihood_ratio", ratio.p_value, evidence)
+
+
+def likelihood_ratio(histories: Histories) -> tuple[TrendTest, float]:
+    """The test of shape = 1 in a trend renewal process with frailty, and the gaps' coefficient of variation.
+
+    The ratio is divided by the dispersion of the residuals where gaps have a longer tail than a Weibull's,
+    and is referred to F, as is exact for a normal regression, since it runs high in small samples.
+    """
+    likelihood = Likelihood(Spells.untied(histories))
+    null = likelihood.maximise(REGULARITY, FRAILTY)
+    full = likelihood.maximise(TREND, REGULARITY, FRAILTY, start=null.point)
+    n, gain = likelihood.failures, max(full.log_likelihood - null.log_likelihood, 0.0)
+    statistic = 2 * gain / max(full.residuals @ full.residuals / n, 1.0)
+    p = float(special.fdtrc(1, n - 3, (n - 3) * math.expm1(statistic / n)))
+    power = math.exp(-full.point[REGULARITY])
+    variation = math.sqrt(math.expm1(special.gammaln(1 + 2 * power) - 2 * special.gammaln(1 + power)))
+    return TrendTest(statistic, p, 1 if full.point[TREND] > 0 else -1), variation

@@ -1,0 +1,182 @@
+"""Builds the decision diagrams of one module with OxiDD, within limits on nodes and time.
+
+An OxiDD manager has a fixed capacity and gives up inside the operation that would pass it. Work
+starts in a small manager and is repeated in larger ones. Every intermediate result is kept, so
+whether an attempt fits does not depend on when garbage is collected, and answers are repeatable.
+"""
+
+import contextlib
+import operator
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from oxidd.bcdd import BCDDFunction, BCDDManager
+from oxidd.util import DDMemoryError
+from oxidd.zbdd import ZBDDManager
+
+from ramsflow.systems.boolean import Gate
+from ramsflow.systems.circuits import Circuit
+from ramsflow.systems.limits import TooLarge
+from ramsflow.systems.orders import depth_first_orders, weighted_orders
+from ramsflow.systems.simplify import Formula
+
+T = TypeVar("T")
+
+_CHEAP_CAPACITY = 2**15  # up to here an attempt costs less than working out another order
+_COSTLY_CAPACITY = 2**20  # from here on, only the orders that came furthest are tried again
+_STACK_BYTES = 2**28  # OxiDD recurses once for each variable
+_STACK_LOCK = threading.Lock()
+
+
+class Budget:
+    """Limits on the nodes of any one manager, and on the time from now."""
+
+    def __init__(self, nodes: int, seconds: float) -> None:
+        self.nodes, self.seconds = nodes, seconds
+        self._deadline = time.monotonic() + seconds
+
+    def run(self, work: Callable[[], T]) -> T:
+        """Do `work` in a thread with a deep stack, and stop waiting for it when the time is up."""
+        outcome: Future[T] = Future()
+
+        def report() -> None:
+            try:
+                outcome.set_result(work())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        with _STACK_LOCK:
+            usual = threading.stack_size(_STACK_BYTES)
+            try:
+                threading.Thread(target=report, daemon=True).start()
+            finally:
+                threading.stack_size(usual)
+        try:
+            return outcome.result(min(self._deadline - time.monotonic(), threading.TIMEOUT_MAX))
+        except TimeoutError:
+            raise self._late() from None
+
+    def check(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise self._late()
+
+    def capacities(self, least: int) -> Iterator[int]:
+        """Growing sizes of manager. To ask for one beyond the limit is to be refused."""
+        capacity = 2**9
+        while capacity < self.nodes:
+            if capacity >= least:
+                yield capacity
+            capacity *= 8 if capacity < 2**18 else 4
+        yield self.nodes
+        raise TooLarge(f"the decision diagram needs more than {self.nodes:,} nodes")
+
+    def fit(self, least: int, work: Callable[[int], T]) -> T:
+        """`work` at the first capacity that is enough for it."""
+        capacities = self.capacities(least)
+        while True:
+            with contextlib.suppress(DDMemoryError):
+                return work(next(capacities))
+
+    def _late(self) -> TooLarge:
+        return TooLarge(f"the decision diagram was not finished within {self.seconds:g} seconds")
+
+
+class Diagram(NamedTuple):
+    """A module's circuit, and its leaves from the top level down."""
+
+    circuit: Circuit
+    order: list[int]
+
+
+class Workspace:
+    """A manager whose levels are the leaves in `order`."""
+
+    def __init__(self, order: list[int], capacity: int, budget: Budget, sets: bool = False) -> None:
+        self.order, self._budget = order, budget
+        # With a cache much smaller than the diagram, one operation can take exponential time.
+        self.manager: Any = (ZBDDManager if sets else BCDDManager)(capacity, max(capacity // 2, 1), 1)
+        self.manager.add_vars(len(order))
+        make = self.manager.singleton if sets else self.manager.var
+        self.leaves = {leaf: make(level) for level, leaf in enumerate(order)}
+        self.kept: list[Any] = []
+
+    def keep(self, function: T) -> T:
+        self._budget.check()
+        self.kept.append(function)
+        return function
+
+    def export(self, functions: Sequence[Any]) -> Diagram:
+        """Read the functions out through a DDDMP file, which is far faster than a call for each node."""
+        with tempfile.TemporaryDirectory(prefix="ramsflow-") as folder:
+            path = Path(folder, "diagram")
+            self.manager.export_dddmp(path, functions, ascii=True)
+            return Diagram(_parse(path.read_text(), self.order), self.order)
+
+
+def _parse(text: str, order: list[int]) -> Circuit:
+    """Each line is a number, a level among those in use, and two children; negative means negated."""
+    head, body = text.removesuffix(".end\n").split(".nodes\n")
+    header = {key: values for key, *values in map(str.split, head.splitlines())}
+    edges = [0]
+    for line in body.split("\n", 2)[:2]:
+        if (words := line.split())[2:] == ["0", "0"]:
+            edges.append(int(words[1] == "E"))  # the empty family; the other terminals are true
+            body = body[len(line) + 1 :]
+    rows = np.fromstring(body, np.int64, sep=" ").reshape(-1, 4)
+    edge = np.concatenate([edges, 2 * (len(order) + 1 + np.arange(len(rows)))])
+    tests = np.array([2 * order[int(level)] for level in header[".ids"]], np.int64)
+    children, roots = rows[:, 2:], np.array(header[".rootids"], np.int64)
+    decisions = np.column_stack([tests[rows[:, 1]], edge[np.abs(children)] ^ (children < 0)])
+    return Circuit(len(order), decisions, (edge[np.abs(roots)] ^ (roots < 0)).tolist())
+
+
+def compile_formula(formula: Formula, budget: Budget) -> Diagram:
+    """The binary decision diagram, in the first variable order that fits the smallest manager."""
+    orders, weighed = list(depth_first_orders(formula)), False
+    capacities = budget.capacities(4 * sum(len(gate.inputs) for gate in formula.gates))
+    while True:
+        capacity = next(capacities)
+        if capacity > _CHEAP_CAPACITY and not weighed:
+            orders, weighed = [*weighted_orders(formula), *orders], True
+        progress: dict[tuple[int, ...], int] = {}
+        for order in orders:
+            if tuple(order) in progress:
+                continue
+            functions: list[BCDDFunction] = []
+            with contextlib.suppress(DDMemoryError):
+                return _build(formula, Workspace(order, capacity, budget), functions)
+            progress[tuple(order)] = len(functions)
+        orders.sort(key=lambda order: -progress[tuple(order)])
+        if capacity >= _COSTLY_CAPACITY:
+            orders = orders[: max(len(orders) // 2, 1)]
+
+
+def _build(formula: Formula, space: Workspace, functions: list[BCDDFunction]) -> Diagram:
+    """Append the function of each node to `functions`, whose length then tells how far it came."""
+    functions += [space.manager.true(), *(space.leaves[leaf] for leaf in sorted(space.leaves))]
+    for gate in formula.gates:
+        inputs = [functions[x] if x >= 0 else ~functions[~x] for x in gate.inputs]
+        inputs.sort(key=lambda function: -(function.node_level() or 0))  # lowest first: each step is short
+        functions.append(_apply(gate, inputs, space))
+    return space.export([~functions[-1] if formula.negated else functions[-1]])
+
+
+def _apply(gate: Gate, inputs: list[BCDDFunction], space: Workspace) -> BCDDFunction:
+    if gate.kind == "at_least":
+        at_least = [space.manager.true()] + [space.manager.false()] * gate.k
+        for seen, function in enumerate(inputs, 1):
+            fewest = max(gate.k - (len(inputs) - seen), 1)
+            for k in range(min(seen, gate.k), fewest - 1, -1):
+                at_least[k] = space.keep(function.ite(at_least[k - 1], at_least[k]))
+        return at_least[-1]
+    combine = operator.and_ if gate.kind == "and" else operator.xor
+    result = inputs[0]
+    for function in inputs[1:]:
+        result = space.keep(combine(result, function))
+    return result

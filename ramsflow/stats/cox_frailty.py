@@ -55,7 +55,8 @@ class _Penalised:
             return self._gather(hazard * change - shared) + stiffness * vector
 
         def solve(vector: Floats) -> Floats:
-            return self._solve(LinearOperator((len(at),) * 2, times_information, dtype=float), vector, guess)
+            information = LinearOperator((len(at),) * 2, times_information, dtype=float)
+            return cg(information, vector, rtol=1e-6, maxiter=200, M=guess)[0]
 
         guess = self._preconditioner(hazard, (expected + stiffness)[self.size :])
         # What the penalised likelihood lacks of the marginal one depends on theta alone.
@@ -64,10 +65,6 @@ class _Penalised:
         value = self.observed @ at - risk.deaths @ np.log(total) - penalty + rest.value + failures.sum()
         gradient = self.observed - expected - pull
         return Point(at, value, gradient, solve, rest.slope + penalty, rest.curvature - penalty, pull)
-
-    @staticmethod
-    def _solve(information: LinearOperator, vector: Floats, guess: LinearOperator) -> Floats:
-        return cg(information, vector, rtol=1e-7, maxiter=200, M=guess)[0]
 
     def _preconditioner(self, hazard: Floats, diagonal: Floats) -> LinearOperator:
         """The inverse information of a model whose baseline is known but for its level.
@@ -116,6 +113,6 @@ def fit_cox_frailty(design: Design, base: Fit, model: str = "cox_gamma") -> tupl
         design=design,
         working=working_form(design, risk, np.append(effects, top.log_theta), covariance, frailties),
         frailty=likelihood.frailty,
-        theta_interval=cache(partial(profile.interval, top)),
+        theta_bound=cache(partial(profile.bound, top)),
     )
     return fit, null.value

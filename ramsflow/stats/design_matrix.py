@@ -1,7 +1,7 @@
 """Histories as the rows and columns that the regressions fit."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -158,7 +158,7 @@ def build_design(histories: Histories, settings: ModelSettings, clock: Clock) ->
     """Every row is kept, so that likelihoods can be compared with those of models without covariates."""
     strata, notes = code_strata(histories, settings.strata)
     covariates, give_aways = [], []
-    known: Collection[str] = getattr(settings, "known_in_advance", ())
+    known = settings.known_in_advance
     for name in dict.fromkeys(settings.covariates):
         if name == settings.strata:
             notes.append(f"{name!r} has no coefficient, as it defines the strata.")

@@ -29,6 +29,9 @@ class Frailty(Protocol):
 
     def marginal(self, expected: Floats, theta: float) -> Marginal: ...
 
+    def survivors(self, hazard: Floats, theta: float) -> tuple[Floats, Floats]:
+        """The share of new assets that outlast each cumulative `hazard`, and their mean frailty."""
+
     def quantiles(self, expected: Floats, theta: float, share: float) -> Floats:
         """Of each asset's posterior."""
 
@@ -64,6 +67,9 @@ class GammaFrailty:
         curvature = self._beyond @ (rising / (1 + rising) ** 2) - log.sum() / theta
         curvature += (1 / (1 + load) - drift) @ expected
         return Marginal(value, mean, theta * mean / (1 + load), slope, curvature, drift)
+
+    def survivors(self, hazard: Floats, theta: float) -> tuple[Floats, Floats]:
+        return np.exp(-np.log1p(theta * hazard) / theta), 1 / (1 + theta * hazard)
 
     def quantiles(self, expected: Floats, theta: float, share: float) -> Floats:
         return special.gammaincinv(1 / theta + self.failures, share) / (1 / theta + expected)
@@ -110,6 +116,10 @@ class InverseGaussianFrailty:
         curvature = expected / root - laplace + spread * (1 - rise) - drift * expected
         value = series - laplace - self.failures * np.log(root)
         return Marginal(value.sum(), mean, variance, slope.sum(), curvature.sum(), drift)
+
+    def survivors(self, hazard: Floats, theta: float) -> tuple[Floats, Floats]:
+        root = np.sqrt(1 + 2 * theta * hazard)
+        return np.exp(-2 * hazard / (1 + root)), 1 / root
 
     def quantiles(self, expected: Floats, theta: float, share: float) -> Floats:
         root = np.sqrt(1 + 2 * theta * expected)

@@ -10,7 +10,7 @@ log theta: their errors are far closer to normal than those of a scale at covari
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -18,6 +18,7 @@ from scipy import special
 from ramsflow.arrays import Floats
 from ramsflow.logs.population import Clock
 from ramsflow.stats.design_matrix import Design
+from ramsflow.stats.few_assets import allowance
 from ramsflow.stats.fit import Fit, Parameter, Status
 from ramsflow.stats.frailty import Frailty
 from ramsflow.stats.outlook import Baseline, Outlook
@@ -46,7 +47,7 @@ class RegressionFit(Fit):
     working: Working
     robust_se: Floats | None = None  # on the scale of `covariance`
     frailty: Frailty | None = None
-    theta_interval: Callable[[float], tuple[float, float]] | None = field(default=None, repr=False)
+    theta_bound: Callable[[float], float] | None = None  # `ThetaProfile.bound`
 
     @property
     def clock(self) -> Clock:
@@ -57,15 +58,21 @@ class RegressionFit(Fit):
         return 0.0 if self.frailty is None else float(self.estimate[-1])
 
     def parameters(self, confidence: float) -> list[Parameter]:
-        """Fisher bounds, but the profile likelihood's for theta."""
+        """Fisher bounds, but the profile likelihood's for theta. Frailty models allow for few assets."""
         rows = super().parameters(confidence)
         if self.robust_se is not None:
             errors = self.robust_se * np.where(self.positive, self.estimate, 1)
             rows = [replace(row, robust_se=error) for row, error in zip(rows, errors, strict=True)]
-        if self.theta_interval is not None:
-            lower, upper = self.theta_interval(confidence)
-            rows[-1] = replace(rows[-1], lower=lower, upper=upper)
-        return rows
+        if self.theta_bound is None:
+            return rows
+        few, strata = allowance(self.design, confidence), 0 if self.partial else self.working.strata
+        factors = np.concatenate([np.repeat([1, few.widening], strata), few.effects, [1]])
+        wider = Fit.parameters(
+            replace(self, covariance=self.covariance * np.outer(factors, factors)), confidence
+        )
+        rows = [replace(wide, se=row.se) for row, wide in zip(rows, wider, strict=True)]
+        lower, upper = map(self.theta_bound, (special.ndtri(0.5 - confidence / 2), few.upper_root))
+        return [*rows[:-1], replace(rows[-1], lower=lower, upper=upper)]
 
     def frailties(self, confidence: float) -> tuple[Floats, Floats, Floats]:
         """Each asset's posterior mean and interval, widened for the error of the fitted parameters."""
@@ -76,6 +83,7 @@ class RegressionFit(Fit):
         shift = -self.working.sensitivity * (posterior.variance * expected)[:, None]
         gradient = np.column_stack([shift, posterior.drift]) / posterior.mean[:, None]
         error = special.ndtri(share) * np.sqrt(((gradient @ self.working.covariance) * gradient).sum(axis=1))
+        error *= allowance(self.design, confidence).widening
         lower, median, upper = (
             self.frailty.quantiles(expected, self.theta, q) for q in (1 - share, 0.5, share)
         )

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special
 
 from ramsflow.arrays import Floats
 
@@ -100,13 +99,12 @@ class ThetaProfile:
         crest = self._crest(min(log_theta, math.log(LARGEST_THETA)), crest, gain=1e-12)
         return crest if crest.value > self.null_value + 1e-7 else None
 
-    def interval(self, top: Crest, confidence: float) -> tuple[float, float]:
-        """The thetas that a likelihood ratio test does not reject. NaN where the search fails."""
-        z = special.ndtri(0.5 + confidence / 2)
-        lower = 0.0 if 2 * (top.value - self.null_value) <= z**2 else self._bound(top, z, -1)
-        return lower, self._bound(top, z, 1)
+    def bound(self, top: Crest, signed_root: float) -> float:
+        """The theta above or below `top` at which the likelihood ratio has this root. NaN if not found."""
+        z, side = abs(signed_root), math.copysign(1, signed_root)
+        if side < 0 and 2 * (top.value - self.null_value) <= z**2:
+            return 0.0
 
-    def _bound(self, top: Crest, z: float, side: int) -> float:
         def newton(crest: Crest) -> float:
             root = math.sqrt(max(2 * (top.value - crest.value), 0))  # nearly linear in log theta
             if crest.slope * side >= 0 or root == 0:

@@ -138,7 +138,7 @@ def fit_weibull_frailty(design: Design, base: Fit, frailty: Frailty, model: str)
         return failure
     working = likelihood.working(np.append(top.point.at, top.log_theta), top.covariance(len(top.point.at)))
     fit = _report(model, likelihood, working, top.value)
-    return replace(fit, theta_interval=cache(partial(profile.interval, top)))
+    return replace(fit, theta_bound=cache(partial(profile.bound, top)))
 
 
 def _check_shapes(model: str, likelihood: _Likelihood, top: Point) -> Fit | None:

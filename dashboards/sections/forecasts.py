@@ -1,5 +1,162 @@
-from ramsflow.dashboards.page import Page
+"""A population's forecasts, what to do about them, and how far they can be trusted."""
+
+from typing import Any
+
+from ramsflow.dashboards.page import Page, Row, asset_folder
+from ramsflow.words import number
+
+HERE = "fleet = $fleet AND subsystem = $subsystem"
+SHOWN = 15  # assets
 
 
 def draw(page: Page) -> None:
-    return
+    found = page.rows(f"SELECT * FROM results.forecast_basis WHERE {HERE}")
+    if not found:
+        return
+    [basis] = found
+    page.heading("Forecast")
+    ratio = basis["forecast_ratio"]
+    page.note(
+        basis["verdict"],
+        "info" if ratio is None else "good" if ratio < 0.9 else "warning" if ratio > 1.05 else "info",
+    )
+    _forecasts(page)
+    _actions(page)
+    if basis["cutoffs"]:
+        _backtests(page)
+    _matured(page)
+
+
+def _labels(page: Page) -> tuple[str, str]:
+    """The unit, made safe inside a quoted column name, and the confidence."""
+    return page.parameters["unit"].replace('"', '""').replace(
+        "$", ""
+    ), f"{page.parameters['confidence'] * 100:g}%"
+
+
+def _forecasts(page: Page) -> None:
+    unit, level = _labels(page)
+    page.table(
+        f"""SELECT horizon AS "Horizon ({unit})", expected_failures, lower AS "At least", upper AS "At most",
+            constant_failures AS "At a constant MTBF", expected_downtime AS "Expected downtime ({unit})",
+            downtime_lower AS "Downtime at least", downtime_upper AS "Downtime at most"
+        FROM results.forecasts WHERE {HERE} AND asset IS NULL ORDER BY horizon""",
+        f"All assets in service, with {level} prediction intervals",
+    )
+    horizon = page.value(f"SELECT min(horizon) FROM results.forecasts WHERE {HERE}")
+
+    def asset_page(row: Row) -> str:
+        return asset_folder(page.parameters["fleet"], row["asset"])
+
+    page.table(
+        f"""SELECT asset, expected_failures, f.lower AS "At least", f.upper AS "At most",
+            failure_probability AS "Chance of a failure", expected_downtime AS "Expected downtime ({unit})",
+            median AS "Next failure in ({unit})", r.lower AS "Not before", r.upper AS "Not after"
+        FROM results.forecasts f LEFT JOIN results.remaining_life r USING (fleet, subsystem, asset)
+        WHERE {HERE} AND asset IS NOT NULL AND horizon = $horizon
+        ORDER BY expected_failures DESC, asset LIMIT {SHOWN}""",
+        f"The assets with the most failures to come in {number(horizon)} {page.parameters['unit']}, with "
+        f"{level} prediction intervals and the median operating time to the next failure",
+        links={"asset": asset_page},
+        percent=["Chance of a failure"],
+        horizon=horizon,
+    )
+
+
+def _actions(page: Page) -> None:
+    unit, level = _labels(page)
+    actions = page.rows(f"SELECT * FROM results.actions WHERE {HERE}")
+    advice = [row["advice"] for row in actions + page.rows(f"SELECT advice FROM results.spares WHERE {HERE}")]
+    if not advice:
+        return
+    page.heading("What to do", 3)
+    page.bullets(advice)
+    page.table(
+        f"""SELECT policy, "interval" AS "Interval ({unit})", lower AS "At least", upper AS "At most",
+            preventive_cost, failure_cost, cost_rate AS "Cost rate",
+            run_to_failure_cost_rate AS "Running to failure", saving
+        FROM results.actions WHERE {HERE} AND "interval" IS NOT NULL""",
+        f"The best interval with {level} bounds. Cost rates are per asset and unit of operating time",
+        percent=["saving"],
+    )
+    if len(actions) == 1 and actions[0]["interval"]:
+        _cost_figure(page, actions[0])
+
+
+def _cost_figure(page: Page, action: dict[str, Any]) -> None:
+    from ramsflow.dashboards.figures import BLUE, GREY, VERMILION, new_figure
+
+    curve = page.frame(f'SELECT "interval", cost_rate FROM results.cost_curves WHERE {HERE} ORDER BY 1')
+    figure, axes = new_figure(
+        f"Preventive interval ({page.parameters['unit']})", "Cost per unit of operating time"
+    )
+    axes.plot(curve["interval"], curve["cost_rate"], color=BLUE, label="With preventive work")
+    axes.axhline(action["run_to_failure_cost_rate"], color=GREY, linestyle="--", label="Running to failure")
+    axes.plot(action["interval"], action["cost_rate"], "o", color=VERMILION, label="Best interval")
+    axes.set_ylim(bottom=0)
+    axes.legend(loc="lower right")
+    page.figure(figure, "The long-run cost of one asset at each interval.")
+
+
+def _backtests(page: Page) -> None:
+    page.heading("How far to trust it", 3)
+    page.text(
+        "At each cutoff the model was chosen and fitted on earlier data only. Deviance measures the misses "
+        "asset by asset, and lower is better. A forecast that cannot tell assets apart finds 10% of the failures "
+        "on its top tenth."
+    )
+    page.table(
+        f"""SELECT CASE role WHEN 'constant' THEN 'Constant fleet MTBF' WHEN 'model' THEN 'Chosen model'
+                WHEN 'recent' THEN 'Recent rates' ELSE 'As it would have been published' END AS forecast,
+            sum(expected_failures) AS expected_failures, sum(observed_failures) AS observed_failures,
+            sum(deviance) AS deviance,
+            sum(deviance) / max(sum(deviance) FILTER (role = 'constant')) OVER () AS "Of the constant's",
+            sum(coverage * assets) / sum(assets) AS "Inside their interval",
+            sum(stated_coverage * assets) / sum(assets) AS "Should be inside",
+            sum(top_tenth_share * observed_failures) / nullif(sum(observed_failures), 0) AS "On the top tenth"
+        FROM results.backtests WHERE {HERE} GROUP BY role ORDER BY role = 'forecast', role""",
+        "Backtests, over all cutoffs",
+        percent=["Of the constant's", "Inside their interval", "Should be inside", "On the top tenth"],
+    )
+    _backtest_figure(page)
+
+
+def _backtest_figure(page: Page) -> None:
+    from ramsflow.dashboards.figures import BLUE, GREY, VERMILION, new_figure, thin
+
+    tests = page.frame(f"SELECT * FROM results.backtests WHERE {HERE} ORDER BY cutoff")
+    published, constant = (tests[tests["role"] == role] for role in ("forecast", "constant"))
+    unit, dated, places = page.parameters["unit"], tests["cutoff_at"].notna().all(), range(len(published))
+    figure, axes = new_figure(
+        "Cutoff" if dated else f"Age at the cutoff ({unit})",
+        f"Failures in the next {number(tests['horizon'].iloc[0])} {unit}",
+    )
+    axes.vlines(places, published["lower"], published["upper"], color=BLUE, linewidth=7, alpha=0.3)
+    axes.plot(places, published["expected_failures"], "o", color=BLUE, label="Forecast")
+    axes.plot(places, constant["expected_failures"], "_", color=GREY, markersize=16, label="Constant MTBF")
+    axes.plot(
+        places, published["observed_failures"], "x", color=VERMILION, markeredgewidth=2, label="Observed"
+    )
+    labels = published["cutoff_at"].dt.strftime("%Y-%m-%d") if dated else published["cutoff"].map(number)
+    ticks = thin(len(published), 5)
+    axes.set_xticks(ticks, labels.iloc[ticks])
+    axes.set(xlim=(-0.5, len(published) - 0.5), ylim=(0, axes.get_ylim()[1] * 1.15))
+    axes.legend(loc="upper center", ncols=3)
+    page.figure(figure, f"Each cutoff's forecast with its {_labels(page)[1]} interval, and what happened.")
+
+
+def _matured(page: Page) -> None:
+    page.table(
+        f"""SELECT made_in AS "Run", made_at AS "Log to", horizon AS "Horizon ({_labels(page)[0]})",
+            expected_failures, observed_failures, deviance / constant_deviance AS "Deviance, of the constant's",
+            coverage AS "Inside their interval", stated_coverage AS "Should be inside",
+            top_tenth_share AS "On the top tenth"
+        FROM results.forecast_scores WHERE {HERE} ORDER BY made_in DESC, horizon LIMIT 12""",
+        "The latest published forecasts whose horizon has passed",
+        percent=[
+            "Deviance, of the constant's",
+            "Inside their interval",
+            "Should be inside",
+            "On the top tenth",
+        ],
+    )

@@ -1,19 +1,50 @@
-"""The `[forecast]` settings."""
+"""The `[forecast]`, `[[action]]` and `[alerts]` settings."""
 
-from pydantic import PositiveFloat
+from typing import Any, Self
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from ramsflow.tomlfile import Section
 
 
 class ForecastSettings(Section):
-    horizons: tuple[PositiveFloat, ...] = (720.0, 2160.0)
+    horizons: tuple[PositiveFloat, ...] = Field((), max_length=12)  # none: chosen to suit each fleet
+    fleet_horizons: dict[str, tuple[PositiveFloat, ...]] = Field(default_factory=dict)
+    cutoffs: int = Field(4, ge=0, le=50)
+
+    @field_validator("horizons", mode="before")
+    @classmethod
+    def _one_or_more(cls, value: Any) -> Any:
+        return [value] if isinstance(value, int | float) else value
+
+    def horizons_of(self, fleet: str) -> tuple[float, ...]:
+        return tuple(sorted(set(self.fleet_horizons.get(fleet, self.horizons))))
 
 
 class ActionSettings(Section):
-    """One `[[action]]` block."""
+    """One `[[action]]` block: the costs of a population's maintenance, the supply of its spares, or both."""
 
     fleet: str
+    subsystem: str = "all"
+    preventive_cost: PositiveFloat | None = None
+    failure_cost: PositiveFloat | None = None
+    lead_time: PositiveFloat | None = None
+    service_level: float = Field(0.95, gt=0, lt=1)
+
+    @model_validator(mode="after")
+    def _asks_something(self) -> Self:
+        if (self.preventive_cost is None) != (self.failure_cost is None):
+            raise ValueError("give both preventive_cost and failure_cost, or neither")
+        if self.failure_cost is None and self.lead_time is None:
+            raise ValueError("give preventive_cost and failure_cost for an interval, or lead_time for spares")
+        return self
 
 
 class AlertSettings(Section):
     """The `[alerts]` table."""
+
+    false_discovery_rate: float = Field(0.05, gt=0, lt=1)
+    min_rate_ratio: float = Field(1.5, ge=1)
+    stale_days: PositiveFloat | None = None  # none: a week, or more for a fleet with few records
+    min_quarantined: PositiveInt = 5
+    quiet_runs: NonNegativeInt = 30

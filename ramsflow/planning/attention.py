@@ -1,0 +1,128 @@
+"""Which of a fleet's assets need attention, why, and how sure that is.
+
+False discoveries are controlled by Benjamini and Hochberg's procedure over all the tests of a fleet:
+every asset, subsystem and kind of test.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ramsflow.arrays import Floats
+from ramsflow.planning.settings import AlertSettings
+from ramsflow.words import count, number
+
+SURENESS = ("high", "medium", "low")
+HIGH_RISK = 2.0  # times the population's average forecast
+PROVEN = 0.9  # the forecast's deviance over the constant's, below which its ranking has earned trust
+
+
+def q_values(p_values: Floats) -> Floats:
+    """The least false discovery rate at which each test is a discovery."""
+    order = np.argsort(p_values)[::-1]
+    q = np.empty(len(order))
+    q[order] = np.minimum.accumulate(p_values[order] * len(order) / np.arange(len(order), 0, -1))
+    return q
+
+
+def judge(tests: pd.DataFrame, settings: AlertSettings) -> pd.DataFrame:
+    """The tests with their `q_value`, and `found`: the excess is both sure and large enough to matter."""
+    q = q_values(tests["p_value"].to_numpy(float))
+    large = tests["observed"] >= settings.min_rate_ratio * tests["expected"]
+    return tests.assign(q_value=q, found=large & (q <= settings.false_discovery_rate))
+
+
+def span_in_words(time: float, unit: str) -> str:
+    """Such as "30 days" for 720 hours."""
+    if unit == "hours" and time >= 96:
+        time, unit = (time / 24, "days") if time < 24 * 730 else (time / 8766, "years")
+    return f"{number(float(f'{time:.3g}'), 2)} {unit}"
+
+
+def describe_test(test: Any, unit: str, dated: bool) -> str:
+    """A row of `asset_tests` as a sentence."""
+    failures, expected = count(test.observed, "failure"), number(test.expected, 2)
+    if test.test == "bad_actor":
+        ratio = number(test.observed / test.expected, 2)
+        return f"Fails {ratio} times as often as its peers: {failures} where they would have {expected}."
+    period = span_in_words(test.period, unit) if dated else f"{number(test.period)} {unit}"
+    return f"Failing more often than it did: {failures} in the last {period}, where {expected} were expected."
+
+
+def rank_assets(assets: pd.DataFrame, tests: pd.DataFrame, unit: str, dated: bool) -> pd.DataFrame:
+    """Add each row's finding, reason, sureness, evidence and rank.
+
+    `assets` has a row for each subsystem and asset: its forecast, `past_interval` (how old it is, if it
+    is due preventive work), the `policy`, `interval` and `longest_interval` of that work, and the population's
+    `forecast_ratio`. `tests` are as `judge` returns them.
+    """
+    keys = ["subsystem", "asset"]
+    by_population = assets.groupby("subsystem")["expected_failures"]
+    assets = assets.assign(relative_risk=assets["expected_failures"] / by_population.transform("mean"))
+    assets = assets.join(tests.groupby(keys)["q_value"].min(), on=keys)
+    risky = (by_population.rank(ascending=False, pct=True) <= 0.1) | (
+        by_population.rank(ascending=False) == 1
+    )
+    risky &= (assets["relative_risk"] >= HIGH_RISK) & (assets["failure_probability"] >= 0.5)
+
+    findings: dict[tuple[str, str], list[tuple[str, str, str, str]]] = {}
+    for test in tests[tests["found"]].sort_values("test", ascending=False).itertuples():
+        finding = test.test, describe_test(test, unit, dated), *_sureness_of_test(test.q_value)
+        findings.setdefault((test.subsystem, test.asset), []).append(finding)
+    for row in assets[assets["past_interval"].notna()].itertuples():
+        findings.setdefault((row.subsystem, row.asset), []).append(_due(row, unit))
+    for row in assets[risky].itertuples():
+        findings.setdefault((row.subsystem, row.asset), [_high_risk(row)])
+    worded = pd.DataFrame(
+        [
+            (*key, found[0][0], " ".join(finding[1] for finding in found), *found[0][2:])
+            for key, found in findings.items()
+        ],
+        columns=[*keys, "finding", "reason", "sureness", "evidence"],
+    )
+    table = assets.merge(worded, how="left", on=keys)
+    table["needs_attention"] = table["finding"].notna()
+    table["reason"] = table["reason"].where(table["needs_attention"], "Nothing unusual.")
+    doubt = table["sureness"].map(dict(zip(SURENESS, (0, 0, 1), strict=True))).fillna(2)
+    order = np.lexsort((table["asset"], table["subsystem"], -table["expected_failures"], doubt))
+    return table.iloc[order].assign(rank=np.arange(1, len(table) + 1))
+
+
+def _sureness_of_test(q: float) -> tuple[str, str]:
+    if q <= 0.001:
+        return "high", "Fewer than 1 in 1,000 findings this strong are chance."
+    return (
+        "medium" if q <= 0.05 else "low",
+        f"About 1 in {number(round(1 / q))} findings this strong is chance.",
+    )
+
+
+def _due(row: Any, unit: str) -> tuple[str, str, str, str]:
+    work = "replacement" if row.policy == "replace" else "overhaul"
+    reason = f"Due for {work}: it has run {number(row.past_interval)} {unit}, and the best interval is {number(row.interval)}."
+    if np.isnan(row.longest_interval):
+        return "due", reason, "low", "The data also allow that running to failure is as good."
+    if row.past_interval >= row.longest_interval:
+        return "due", reason, "high", "It is past even the upper bound of the best interval."
+    return (
+        "due",
+        reason,
+        "medium",
+        f"The best interval could be as long as {number(row.longest_interval)} {unit}.",
+    )
+
+
+def _high_risk(row: Any) -> tuple[str, str, str, str]:
+    reason = f"Forecast to fail {number(row.relative_risk, 2)} times as often as the average asset."
+    if row.forecast_ratio < PROVEN:
+        evidence = (
+            f"In backtests such forecasts erred {1 - row.forecast_ratio:.0%} less than a constant MTBF."
+        )
+        return "high_risk", reason, "medium", evidence
+    return (
+        "high_risk",
+        reason,
+        "low",
+        "Backtests have not shown such forecasts to be much better than a constant MTBF.",
+    )

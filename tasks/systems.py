@@ -1,5 +1,140 @@
-from ramsflow.tasks.jobs import Job, Night
+"""Stage: each file in models/ is solved, with tonight's fits for its live components."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ramsflow.config import Project
+from ramsflow.errors import InputError
+from ramsflow.fingerprint import file_hash
+from ramsflow.systems.files import (
+    DESIGN_KINDS,
+    STRUCTURE_KINDS,
+    SUFFIXES,
+    kind_of,
+    read_model,
+    solve_other_kind,
+)
+from ramsflow.systems.results import Solution
+from ramsflow.systems.settings import SystemSettings
+from ramsflow.tasks.jobs import Job, Night, Tables, problem, refusal
+from ramsflow.tomlfile import TomlFile
+
+if TYPE_CHECKING:
+    from ramsflow.systems.model import SystemModel
+
+
+def model_files(project: Project) -> list[Path]:
+    return [path for path in project.find("models") if path.suffix.casefold() in SUFFIXES]
+
+
+def load_system(night: Night, path: Path) -> "SystemModel":
+    """A tree or diagram with its references filled in. Raises InputError, or Unresolved."""
+    return _resolved(night, read_model(path, night.project.name_of(path)))
+
+
+def sources_of(night: Night, path: Path) -> list[object]:
+    """What a tree's or diagram's references rest on tonight: part of a `depends_on`."""
+    components = TomlFile(path).data.get("components") if path.suffix.casefold() == ".toml" else None
+    tables = (
+        [table for table in components.values() if isinstance(table, dict)]
+        if isinstance(components, dict)
+        else []
+    )
+    laws = [law for table in tables for law in table.values() if isinstance(law, dict)]
+    found: list[object] = [night.keys_of("parts")] if any("part" in law for law in laws) else []
+    if names := [f"{law['fleet']} / {law.get('subsystem', 'all')}" for law in laws if "fleet" in law]:
+        sql = "SELECT name, CASE WHEN list_contains($names, name) THEN result_key END FROM ops.current"
+        found.append(night.warehouse.rows(f"{sql} WHERE kind = 'population' ORDER BY name", names=names))
+        found.append([source.fleet for source in night.project.settings.sources])
+    return found
 
 
 def jobs(night: Night) -> list[Job]:
-    return []
+    paths, found = model_files(night.project), []
+    for path in paths:
+        file = night.project.name_of(path)
+        try:
+            if (kind := kind_of(path, file)) in DESIGN_KINDS:
+                continue
+            if twins := [other.name for other in paths if other.stem == path.stem and other != path]:
+                raise InputError(file, f"has the same name as {twins[0]}; a model's name is its file's stem")
+            found.append(_job(night, path, file, kind))
+        except (InputError, OSError) as error:
+            fault = (
+                error
+                if isinstance(error, InputError)
+                else InputError(file, f"cannot be read: {error.strerror}")
+            )
+            found.append(Job("system", file, refusal, partial(tuple, (fault, "system")), (str(fault),)))
+    return found
+
+
+def _job(night: Night, path: Path, file: str, kind: str) -> Job:
+    settings, digest = night.project.settings, file_hash(path)
+    shared = settings.systems, settings.confidence
+    if kind not in STRUCTURE_KINDS:
+        arguments = partial(tuple, (TomlFile(path, file), *shared))
+        return Job("system", path.stem, solve_other, arguments, (file, digest, shared), {file: digest}, 0.5)
+    depends_on = file, digest, shared, sources_of(night, path)
+    return Job(
+        "system",
+        path.stem,
+        solve_system,
+        lambda: (*_prepared(night, path), *shared),
+        depends_on,
+        {file: digest},
+        1.0,
+    )
+
+
+def _resolved(night: Night, model: "SystemModel") -> "SystemModel":
+    if not model.references:
+        return model
+    from ramsflow.tasks.live_components import feeds_for
+
+    return model.resolved(feeds_for(night, model.file, model.time_unit, model.references))
+
+
+def _prepared(night: Night, path: Path) -> tuple["SystemModel | None", Exception | None]:
+    """The model as far as it got, and what stopped it, which is for its job to report."""
+    model = None
+    try:
+        model = read_model(path, night.project.name_of(path))
+        return _resolved(night, model), None
+    except Exception as error:
+        return model, error
+
+
+def solve_system(
+    model: "SystemModel | None", error: Exception | None, settings: SystemSettings, confidence: float
+) -> Tables:
+    from ramsflow.systems.live import Unresolved
+    from ramsflow.systems.outline import component_rows, node_rows
+    from ramsflow.systems.solve import solve
+
+    if model is None or not isinstance(error, Unresolved | None):
+        raise error or AssertionError("a model or an error is always given")
+    solution = Solution(notes=[f"Not solved: {error}."]) if error else solve(model, (), settings, confidence)
+    solution.tables |= {"system_nodes": node_rows(model), "system_components": component_rows(model)}
+    about = vars(model) | {"top": model.structure.top, "status": "no_fit" if error else "ok"}
+    tables = _rows(model.name, about, solution)
+    if error:
+        tables |= problem("warning", "system", model.file, f"{model.file} was not solved: {error}")
+    return tables
+
+
+def solve_other(file: TomlFile, settings: SystemSettings, confidence: float) -> Tables:
+    solution = solve_other_kind(file, (), settings, confidence)
+    about = {"time_unit": "hours", **file.data, "file": file.name, "top": None, "status": "ok"}
+    return _rows(Path(file.name).stem, about, solution)
+
+
+def _rows(system: str, about: Mapping[str, Any], solution: Solution) -> Tables:
+    columns = ("file", "kind", "title", "description", "time_unit", "top", "status")
+    summary = {column: about.get(column) or None for column in columns} | {"notes": solution.notes}
+    tables = {"systems": pd.DataFrame([summary]), "system_measures": pd.DataFrame(solution.rows(system))}
+    return {name: rows.assign(system=system) for name, rows in (tables | solution.tables).items()}

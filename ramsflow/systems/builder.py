@@ -61,7 +61,7 @@ class Builder:
 
     def constant(self, owner: str, down: bool) -> str:
         name = self._fresh(owner)
-        self.add(Component(name, probability=float(down)))
+        self.add(Component(name, probability=float(down), house=True))
         return name
 
     def _fresh(self, owner: str) -> str:
@@ -75,7 +75,8 @@ class Builder:
         if len(self.components) + len(self.gates) >= MAX_NODES:
             raise self.error(name, f"takes the model over the limit of {MAX_NODES:,} gates and components")
 
-    def build(self, top: str, top_line: int | None) -> Structure:
+    def build(self, top: str, top_line: int | None, *, mutual_triggers: bool = False) -> Structure:
+        """The checked structure. Events that trigger each other have a meaning only without repair."""
         if top not in self.gates and top not in self.components:
             cause = "is a functional dependency" if top in self else f"is not defined{self._hint(top)}"
             raise InputError(self.file, f"the top, {top!r}, {cause}", top_line)
@@ -83,7 +84,8 @@ class Builder:
             self._check_dependency(name, dependency)
         gates = {name: self._checked(gate) for name, gate in self.gates.items()}
         structure = Structure(top, self.components, gates, tuple(self.dependencies.values()))
-        if cycle := cycle_in({name: gate.inputs for name, gate in gates.items()} | structure.triggers):
+        triggers = {} if mutual_triggers and not structure.repairable else structure.triggers
+        if cycle := cycle_in({name: gate.inputs for name, gate in gates.items()} | triggers):
             raise self.error(cycle[0], describe_cycle(cycle))
         return structure
 

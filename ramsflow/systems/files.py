@@ -1,13 +1,16 @@
 """Model files: which kind each is, and the reader for it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ramsflow.errors import InputError, nearest
+from ramsflow.systems.settings import SystemSettings
 from ramsflow.tomlfile import TomlFile
 
 if TYPE_CHECKING:
     from ramsflow.systems.model import SystemModel
+    from ramsflow.systems.results import Solution
 
 SUFFIXES = (".toml", ".xml", ".dft")
 STRUCTURE_KINDS = ("fault_tree", "block_diagram")
@@ -43,3 +46,13 @@ def read_model(path: str | Path, name: str | None = None) -> "SystemModel":
         case ".dft":
             return galileo.read_galileo(path, name or path.name)
     return toml_format.read_toml(TomlFile(path, name))
+
+
+def solve_other_kind(
+    file: TomlFile, times: Sequence[float], settings: SystemSettings, confidence: float
+) -> "Solution":
+    """Solve a state model or a load-strength model: at `times`, else its own, else those of the settings."""
+    from ramsflow.systems import load_strength_file, state_file
+
+    solver = state_file if file.data["kind"] == "state_model" else load_strength_file
+    return solver.solve_file(file, times or settings.times, confidence, bool(times))

@@ -50,7 +50,7 @@ def read_galileo(path: Path, file: str) -> SystemModel:
             cold += [name] if rest[0].casefold() == "csp" else []
     if not tops:
         raise InputError(file, "has no toplevel statement")
-    structure = builder.build(*tops[0])
+    structure = builder.build(*tops[0], mutual_triggers=True)
     units = {unit for gate in cold for unit in units_of(structure, structure.gates[gate])} - stated
     components = {
         name: replace(c, dormancy=0.0) if name in units else c for name, c in structure.components.items()

@@ -72,7 +72,9 @@ class _Reader:
             self.builder.add(self.event(self.define(element), element, self.body(element)))
         for element in found["define-house-event"]:
             down = self.truth(self.body(element)) if _content(element) else False
-            self.builder.add(Component(self.define(element), probability=float(down), label=_label(element)))
+            self.builder.add(
+                Component(self.define(element), probability=float(down), house=True, label=_label(element))
+            )
         groups = tuple(self.common_cause(element) for element in found["define-CCF-group"])
         for element in found["define-gate"]:
             self.define_gate(element)

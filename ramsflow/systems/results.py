@@ -1,6 +1,6 @@
 """What solving any kind of model gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 import pandas as pd
 
@@ -27,3 +27,14 @@ class Solution:
         """The exact value of a measure, else the simulated one."""
         found = {row.method: row.value for row in self.measures if (row.measure, row.time) == (measure, time)}
         return found.get("exact", found.get("simulation"))
+
+    def rows(self, system: str) -> list[dict[str, object]]:
+        """The rows of `system_measures`. RDFTA's say how far they are from the exact or simulated value."""
+        best = {(row.measure, row.time): row.value for row in self.measures if row.method == "simulation"}
+        best |= {(row.measure, row.time): row.value for row in self.measures if row.method == "exact"}
+        rows = []
+        for row in self.measures:
+            reference = best.get((row.measure, row.time)) if row.method == "rdfta" else None
+            difference = None if reference is None else row.value - reference
+            rows.append({"system": system, **asdict(row), "difference": difference})
+        return rows

@@ -14,6 +14,6 @@ class SystemSettings(Section):
     times: tuple[NonNegativeFloat, ...] = Field((), max_length=1000)
     simulation: SimulationSettings = SimulationSettings()  # for models with no table of their own
     cut_sets: NonNegativeInt = 100
-    max_nodes: PositiveInt = 20_000_000
+    max_nodes: PositiveInt = 2**24
     max_states: PositiveInt = 500_000
     max_seconds: PositiveFloat = 60.0

@@ -59,6 +59,7 @@ class Component:
     kijima: Literal[1, 2] = 1  # q applies to the last life (1) or to the whole virtual age (2)
     preventive: Preventive | None = None
     label: str = ""
+    house: bool = False  # a switch, whose probability of 0 or 1 is part of the logic
 
     @property
     def restorable(self) -> bool:
@@ -73,7 +74,7 @@ class Component:
 
 @dataclass(frozen=True)
 class Gate:
-    """`k` is the inputs down that bring an `atleast` down, or the units that a `spare` or `load_sharing` needs.
+    """`k` is how many inputs bring an `atleast` down, or how many a `spare` or `load_sharing` needs.
 
     A `spare` runs its first k inputs and claims the others in order. `xor` is down while an odd
     number of inputs are. `feedback` is down while its last input is, or all the others are.

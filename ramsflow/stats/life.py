@@ -24,7 +24,7 @@ from ramsflow.words import count, number
 
 _POSITIVE = {family: tuple(name != "mu" for name in names) for family, names in PARAMETERS.items()}
 _NOTES = {
-    Status.TOO_FEW_FAILURES: "A rate needs one failure, and two parameters need two failures and three times.",
+    Status.TOO_FEW_FAILURES: "A rate needs one failure; two parameters need two failures and three times.",
     Status.NO_VARIATION: "Every failure is at the same time, and nothing lasted longer.",
     Status.NOT_CONVERGED: "The search found no maximum of the likelihood.",
 }

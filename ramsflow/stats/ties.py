@@ -30,6 +30,12 @@ def without_zeros(times: Floats, failed: Bools) -> Floats:
     return np.where(zero, stand_in(times) * failed, times) if zero.any() else times
 
 
+def rounded(times: Floats) -> Floats:
+    """The times to ten digits of the longest, so that subtraction does not part those that were equal."""
+    longest = times.max(initial=0.0)
+    return np.round(times, 9 - int(np.floor(np.log10(longest)))) if longest else times
+
+
 def untied(histories: Histories) -> Histories:
     """The histories with the rule applied to their gaps. An asset's later times move by as much."""
     closes = histories.renewed | histories.last

@@ -6,12 +6,13 @@ import pandas as pd
 from ramsflow.stats.choice import Choice
 from ramsflow.stats.distributions import PARAMETERS
 from ramsflow.stats.fit import Fit
+from ramsflow.stats.kijima import explodes
 from ramsflow.stats.pooled_choice import lowest_aic
 from ramsflow.stats.renewal import expected_bounds, expected_failures
 from ramsflow.stats.repairable import REPAIRABLE
 from ramsflow.stats.residuals import Residuals
 from ramsflow.stats.spells import Spells, is_life_data
-from ramsflow.tasks.jobs import Tables, combine
+from ramsflow.tasks.jobs import Tables, combine, problem
 from ramsflow.tasks.stored_fits import fit_rows, parameter_rows
 from ramsflow.tasks.study import Study
 
@@ -29,12 +30,23 @@ def rows(study: Study) -> Tables:
         "parameters": parameter_rows(choice.fits, confidence),
         "decisions": pd.DataFrame(choice.decisions).assign(position=range(1, len(choice.decisions) + 1)),
     }
+    tables |= _pin_warning(study)
     if is_life_data(study.histories):
         return tables
     spells, fits = Spells.untied(study.histories), _compared(choice)
-    leading = choice.chosen if choice.chosen in fits else lowest_aic(fits)
-    curves = (_curve(fit, spells, confidence if fit is leading else None) for fit in fits)
+    finite = [fit for fit in fits if not explodes(fit)]
+    leading = choice.chosen if choice.chosen in finite else lowest_aic(finite)
+    curves = (_curve(fit, spells, confidence if fit is leading else None) for fit in finite)
     return combine([tables, *curves, *(_residuals(fit, spells) for fit in fits)])
+
+
+def _pin_warning(study: Study) -> Tables:
+    fleet, subsystem, chosen = study.population.fleet, study.population.subsystem, study.choice.chosen
+    pinned = study.source.for_subsystem(subsystem).model
+    if pinned is None or chosen is None or chosen.model == pinned:
+        return {}
+    message = f"{fleet} / {subsystem}: the pinned model {pinned} has no fit, so {chosen.model} is used."
+    return problem("warning", "pinned_model", f"{fleet} / {subsystem}", message)
 
 
 def _compared(choice: Choice) -> list[Fit]:

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ramsflow.logs.population import Histories
+from ramsflow.stats.distributions import PARAMETERS
+from ramsflow.stats.repairable import REPAIRABLE
 
 END = 1000.0
 
@@ -91,3 +93,39 @@ def as_csv(histories):
         }
     )
     return frame.join(histories.covariates).to_csv(index=False)
+
+
+def family(model):
+    """Whether a model is "renewal", "trending" or "frail"."""
+    if model in PARAMETERS:
+        return "renewal"
+    return "trending" if model in REPAIRABLE else "frail"
+
+
+def coverage(fits, truth, confidence=0.9):
+    """By parameter, the share of the ok fits whose bounds hold the `truth`."""
+    rows = [row for fit in fits if fit.ok for row in fit.parameters(confidence)]
+    return {
+        name: np.mean([row.lower <= value <= row.upper for row in rows if row.parameter == name])
+        for name, value in truth.items()
+    }
+
+
+# By model: the arguments of a `fleet` that follows it, and its true parameters.
+TRUTHS = {
+    "weibull": ({"shape": 1.5}, {"shape": 1.5, "scale": weibull_scale(12, 1.5)}),
+    "power_law": ({"trend": 1.5}, {"shape": 1.5, "scale": power_law_scale(12, 1.5)}),
+    "kijima1": ({"shape": 2.5, "q": 0.3, "watched": "failures"}, {"shape": 2.5, "scale": END / 12, "q": 0.3}),
+    "kijima2": (
+        {"shape": 2.5, "q": 0.5, "kind": 2, "watched": "failures"},
+        {"shape": 2.5, "scale": END / 12, "q": 0.5},
+    ),
+    "trend_renewal": (
+        {"trend": 1.5, "shape": 2.0},
+        {"shape": 1.5, "scale": power_law_scale(12, 1.5), "renewal_shape": 2.0},
+    ),
+    "weibull_ph_gamma": (
+        {"theta": 0.5, "shape": 1.5},
+        {"shape": 1.5, "scale": weibull_scale(12, 1.5), "theta": 0.5},
+    ),
+}

@@ -28,7 +28,7 @@ def draw(page: Page) -> None:
             aic - min(aic) OVER () AS "Above the lowest AIC", note
         FROM results.fits WHERE fleet = $fleet AND subsystem = $subsystem AND status = 'ok' AND NOT partial
         ORDER BY aic, model""",
-        "Candidates with a full likelihood. The tests choose the family, so the lowest AIC is not always chosen.",
+        "Candidates with a full likelihood. The tests choose the family, so the lowest AIC may not win.",
     )
     page.table(
         """SELECT model, chosen, clock, log_likelihood AS "Partial log-likelihood", note
@@ -37,7 +37,8 @@ def draw(page: Page) -> None:
         "Cox's models. A partial likelihood cannot be compared with a full one.",
     )
     page.table(
-        """SELECT string_agg(model, ', ' ORDER BY model) AS models, replace(status, '_', ' ') AS status, note AS why
+        """SELECT string_agg(model, ', ' ORDER BY model) AS models,
+            replace(status, '_', ' ') AS status, note AS why
         FROM results.fits WHERE fleet = $fleet AND subsystem = $subsystem AND status != 'ok'
         GROUP BY ALL ORDER BY models""",
         "Candidates without a fit.",

@@ -26,22 +26,23 @@ def draw(page: Page) -> None:
         f"""SELECT model, parameter, estimate, lower, upper FROM results.parameters
         WHERE {HERE} AND list_contains($models, model)
         ORDER BY list_position($models, model), list_position(['shape', 'scale'], parameter)""",
-        f"Repairable models, with {page.parameters['confidence'] * 100:g}% bounds. They ignore covariates and "
-        "differences between assets. A q of 0 is repair as good as new, 1 as bad as old, and above 1 worse.",
+        f"Repairable models, with {page.parameters['confidence'] * 100:g}% bounds. They ignore covariates "
+        "and differences between assets. A q of 0 is repair as good as new, and 1 as bad as old.",
         models=MODELS,
     )
     page.table(
         f"""SELECT model, max(p_value) FILTER (test = 'residual_distribution') AS "Spacing of failures (p)",
             max(p_value) FILTER (test = 'residual_age') AS "Pattern with age (p)",
             CASE WHEN min(p_value) < $significance / 2 THEN 'misfit' ELSE 'no misfit found' END AS verdict
-        FROM results.model_tests WHERE {HERE} AND starts_with(test, 'residual_') GROUP BY model ORDER BY model""",
-        "Residual checks. With thousands of failures they find misfits too small to matter, so see the plots too.",
+        FROM results.model_tests WHERE {HERE} AND starts_with(test, 'residual_')
+        GROUP BY model ORDER BY model""",
+        "Residual checks. With thousands of failures they also find misfits too small to matter.",
     )
 
 
 def _trend(page: Page) -> list[str]:
     return [
-        f"The power law's shape is {_bounded(row)}: above 1 failures come faster with age, and below 1 slower."
+        f"The power law's shape is {_bounded(row)}: above 1, failures speed up with age; below 1, they slow."
         for row in page.rows(
             f"SELECT * FROM results.parameters WHERE {HERE} AND model = 'power_law' AND parameter = 'shape'"
         )

@@ -20,7 +20,6 @@ FITTERS: dict[str, Callable[[Histories], Fit]] = {
     "kijima2": partial(fit_kijima, kind=2),
     "trend_renewal": fit_trend_renewal,
 }
-FRAILTIES = ("weibull_ph_gamma", "weibull_ph_invgauss")
 
 
 class Candidates:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ramsflow.logs.population import Clock, Histories
-from ramsflow.stats.candidates import FRAILTIES, Candidates
+from ramsflow.stats.candidates import Candidates
 from ramsflow.stats.fit import Fit
-from ramsflow.stats.homogeneity import expected_failures, persistence
+from ramsflow.stats.frailty_choice import UNTESTED, Finding, frailty_alone, frailty_beyond_covariates
 from ramsflow.stats.pooled_choice import Pick, correlated_model, life_distribution, lowest_aic, trend_model
 from ramsflow.stats.regression import EXTENDED, Regressions
 from ramsflow.stats.settings import MODELS, ModelSettings
@@ -30,8 +30,7 @@ QUESTIONS = {
     "frailty": "Does each asset need a frailty, a level of risk of its own?",
     "model": "Which model is used?",
 }
-UNTESTED = "not tested"
-AIC_TIE = 2.0
+BASES = (f"weibull_ph{EXTENDED}", "weibull_ph", "cox")  # the first that is ok is used
 
 
 class Decision(NamedTuple):
@@ -80,154 +79,100 @@ class _Procedure:
     def __init__(
         self, histories: Histories, settings: ModelSettings, significance: float, quick: bool
     ) -> None:
-        self.histories, self.settings, self.significance = histories, settings, significance
-        self.steps: dict[str, tuple[str, str]] = {}
-        self.lives = histories.failed.any() and is_life_data(histories)
-        self.truncated = self.lives and histories.start[histories.first].any()
+        self.settings, self.significance = settings, significance
         self.tests = trend_tests(histories)
         self.trend = judge_trend(histories, significance, self.tests)
-        self.pooling = pooling_verdict(histories, significance)
+        self.pooling = pooling_verdict(histories, significance, self.trend.direction != 0)
+        # Lives that began before they were watched need the age clock, on which they enter late.
+        self.truncated = is_life_data(histories) and histories.start[histories.first].any()
         clock: Clock = "age" if self.trend.direction or self.truncated else "gap"
         self.candidates = Candidates(histories, settings, settings.clock or clock, significance, quick)
+        self.steps: dict[str, Finding] = {}
 
     def run(self) -> Fit | None:
-        answers = {1: "yes, worsening", -1: "yes, improving", 0: "no"}
-        self.steps["trend"] = (
-            answers[self.trend.direction] if self.trend.test else UNTESTED,
-            self.trend.evidence,
-        )
-        correlated = self._correlated()
+        trends = {1: "yes, worsening", -1: "yes, improving", 0: "no" if self.trend.test else UNTESTED}
         verdicts = {None: UNTESTED, True: "no", False: "yes, heterogeneous"}
-        self.steps["heterogeneity"] = verdicts[self.pooling.pool], self.pooling.reason
-        pick = self._with_covariates() or self._without_covariates(correlated)
+        self.steps["trend"] = Finding(trends[self.trend.direction], self.trend.evidence)
+        self.steps["serial_correlation"] = self._correlation()
+        self.steps["heterogeneity"] = Finding(verdicts[self.pooling.pool], self.pooling.reason)
+        pick = self._with_covariates() or self._without_covariates()
+        answer, evidence = self.steps["frailty"]
+        if answer == "yes" and self.pooling.pool:
+            hint = "This test can find differences that the more general test of pooling misses."
+            self.steps["frailty"] = Finding(answer, f"{evidence} {hint}")
         if pick.fit is None:
             fits = self.candidates.every()
             fit = lowest_aic(fits) or next((fit for fit in fits if fit.ok), None)
             pick = Pick(fit, "The models that the tests call for have no fit, so treat this one with care.")
         chosen, evidence = self._pinned(pick)
-        self.steps["model"] = chosen.model if chosen else "none", evidence
+        self.steps["model"] = Finding(chosen.model if chosen else "none", evidence)
         return chosen
 
-    def _correlated(self) -> bool:
+    def _correlation(self) -> Finding:
         test = self.tests.get("serial_correlation")
         if self.trend.direction:
-            self.steps["serial_correlation"] = UNTESTED, "A trend correlates the gaps by itself."
-        elif test is None:
-            self.steps["serial_correlation"] = UNTESTED, "Too few assets have several gaps in a known order."
-        else:
-            found = test.p_value < self.significance
-            figures = f"lag-1 rank correlation within assets {test.statistic:.2f}, {p_value(test.p_value)}"
-            finding = "Successive gaps are correlated" if found else "No correlation was found"
-            self.steps["serial_correlation"] = "yes" if found else "no", f"{finding} ({figures})."
-            return found
-        return False
+            return Finding(UNTESTED, "A trend correlates the gaps by itself.")
+        if test is None:
+            return Finding(UNTESTED, "Too few assets have several gaps in a known order.")
+        figures = f"lag-1 rank correlation within assets {test.statistic:z.2f}, {p_value(test.p_value)}"
+        if test.p_value < self.significance:
+            return Finding("yes", f"Successive gaps are correlated ({figures}).")
+        return Finding("no", f"No correlation was found ({figures}).")
 
     def _with_covariates(self) -> Pick | None:
         """The proportional hazards model, extended or with frailty as its tests say, if there is one."""
-        self.steps["proportional_hazards"] = UNTESTED, "The source lists no covariates."
-        if not (self.settings.covariates or self.settings.strata or self.truncated):
+        strata = [f"strata by {self.settings.strata}"] if self.settings.strata else []
+        late = ["units that entered late"] if self.truncated else []
+        if not (self.settings.covariates or strata or late):
+            self.steps["proportional_hazards"] = Finding(UNTESTED, "The source lists no covariates.")
             return None
         found = self.candidates.regress()
-        models = [f"weibull_ph{EXTENDED}", "weibull_ph", "cox"]
-        base = next((fit for fit in map(found.fit, models) if fit and fit.ok), None)
-        if base is None or not (found.covariates or self.settings.strata or self.truncated):
-            why = found.notes if base else (self.candidates["weibull_ph"].note,)
-            self.steps["proportional_hazards"] = UNTESTED, " ".join(["No covariate could be used.", *why])
+        base = next((fit for fit in map(found.fit, BASES) if fit and fit.ok), None)
+        uses = ", ".join([*found.covariates, *strata, *late])
+        if base is None or not uses:
+            why = " ".join(found.notes) if base else self.candidates["weibull_ph"].note
+            self.steps["proportional_hazards"] = Finding(UNTESTED, f"No covariate could be used. {why}")
             return None
-        self.steps["proportional_hazards"] = self._proportional(found, base)
-        uses = [*found.covariates, *([f"strata by {self.settings.strata}"] if self.settings.strata else [])]
+        self.steps["frailty"], frail = frailty_beyond_covariates(self.candidates, base)
+        fit = frail or base
+        self.steps["proportional_hazards"] = self._proportionality(found, base, fit)
         time = "age" if found.clock == "age" else "the time since the last failure"
-        reason = f"It allows for {', '.join(uses) or 'units that entered late'}, and its clock is {time}."
+        reason = f"It allows for {uses}, and its clock is {time}."
         if self.trend.direction and found.clock == "gap":
             reason += ' Failures trend, which only the age clock can show: consider removing clock = "gap".'
-        if base.partial:
-            self.steps["frailty"] = UNTESTED, "The Weibull model, on which the test rests, has no fit."
-            return Pick(base, reason)
-        _, unextended, plain = self._frailty_test(found, "")
-        frail, significant, figures = self._frailty_test(found, base.model.removeprefix("weibull_ph"))
-        if unextended and not significant:  # a frailty itself makes effects fade, so an extension hides it
-            figures = f"{plain}; in the extended model, {figures}"
-        if frail is not None and (significant or unextended):
-            self.steps["frailty"] = "yes", f"Assets differ by more than the covariates explain ({figures})."
-            return Pick(frail, f"{reason} Each asset has a frailty.")
-        if frail is not None:
-            self.steps["frailty"] = "no", f"No difference was found beyond the covariates' ({figures})."
-        return Pick(base, reason)
+        return Pick(fit, reason)
 
-    def _proportional(self, found: Regressions, base: Fit) -> tuple[str, str]:
+    def _proportionality(self, found: Regressions, base: Fit, chosen: Fit) -> Finding:
         test = found.test("cox", "proportional_hazards")
         if test is None:
-            return UNTESTED, self.candidates["cox"].note or "The failures are too few to test it."
-        figures = (
-            f"Schoenfeld residuals, chi-square {test.statistic:.2f} on {test.df} df, {p_value(test.p_value)}"
-        )
+            return Finding(UNTESTED, self.candidates["cox"].note or "The failures are too few to test it.")
+        figures = f"chi-square {test.statistic:.2f} on {test.df} df, {p_value(test.p_value)}"
         if not found.non_proportional:
-            return "yes", f"No effect was found to change with time ({figures})."
-        remedy = found.extension if base.model.endswith(EXTENDED) else "The extended model has no fit."
-        return (
-            "no",
-            f"The effect of {', '.join(found.non_proportional)} changes with time ({figures}). {remedy}",
-        )
-
-    def _without_covariates(self, correlated: bool) -> Pick:
-        """A frailty model if the assets differ, unless the shape of their gaps only makes it seem so."""
-        choose = (
-            trend_model if self.trend.direction else correlated_model if correlated else life_distribution
-        )
-        pooled = choose(self.candidates)
-        if self.trend.direction and self.candidates.clock == "gap":
-            self.steps["frailty"] = (
-                UNTESTED,
-                'Failures trend, which a frailty model with clock = "gap" misses.',
-            )
-            return pooled
-        frail, significant, figures = self._frailty_test(self.candidates.bare, "")
-        differ = self.pooling.pool is False
-        if frail is not None and not (significant or differ):
-            self.steps["frailty"] = "no", f"A frailty does not improve the fit ({figures})."
-        elif frail is not None:
-            plain = self.candidates.bare.fit("weibull_ph") or frail
-            if plain.aic - frail.aic > pooled.gain - AIC_TIE or self._differences_last():
-                grounds = (
-                    "It improves the fit"
-                    if significant
-                    else "The assets may not be pooled, though its own test is weak"
-                )
-                self.steps["frailty"] = "yes", f"{grounds} ({figures})."
-                self.candidates.adopt(frail)
-                baseline = "a power law in age" if self.candidates.clock == "age" else "a Weibull renewal"
-                return Pick(frail, f"The assets share {baseline}, each at a level of risk of its own.")
-            rival = pooled.fit.model if pooled.fit else "a model"
-            why = f"Uneven gaps can pass for a frailty ({figures}), and {rival} fits clearly better without one."
-            self.steps["frailty"] = "no", why
-        if differ:
-            caveat = "The assets differ, so it describes their average and not each of them."
-            return pooled._replace(reason=f"{pooled.reason} {caveat}")
-        return pooled
-
-    def _frailty_test(self, found: Regressions, suffix: str) -> tuple[Fit | None, bool, str]:
-        """The best frailty fit, whether it is significant, and the figures. Without one, the step is answered."""
-        fits = [fit for model in FRAILTIES if (fit := found.fit(model + suffix))]
-        best = lowest_aic(fits)
-        if self.lives:
-            self.steps["frailty"] = (
-                UNTESTED,
-                "Single lives cannot tell a frailty from the shape of the hazard.",
-            )
-        elif best and (test := found.test(best.model, "frailty_lr")):
-            theta = best.values["theta"]
-            figures = f"variance {theta:.2g}, likelihood ratio {test.statistic:.2f}, {p_value(test.p_value)}"
-            return best, test.p_value < self.significance, figures
-        elif found.test(fits[0].model, "frailty_lr"):
-            self.steps["frailty"] = "no", "The best estimate of its variance is zero."
+            return Finding("yes", f"The Schoenfeld residuals show no change with time ({figures}).")
+        if chosen.model.endswith(EXTENDED):
+            remedy = found.extension
+        elif base.model.endswith(EXTENDED):
+            remedy = "A frailty makes effects fade like this, and with one the extension is not significant."
         else:
-            self.steps["frailty"] = UNTESTED, fits[0].note
-        return None, False, ""
+            remedy = "The extended Weibull model has no fit."
+        names = ", ".join(found.non_proportional)
+        return Finding("no", f"The effect of {names} changes with time ({figures}). {remedy}")
 
-    def _differences_last(self) -> bool:
-        """Whether assets that have failed often go on doing so, by a test that assumes no distribution."""
-        test = persistence(self.histories, expected_failures(self.histories, self.candidates.clock))
-        return test is not None and test.p_value < self.significance
+    def _without_covariates(self) -> Pick:
+        correlated = self.steps["serial_correlation"].answer == "yes"
+        best = trend_model if self.trend.direction else correlated_model if correlated else life_distribution
+        pooled, differ = best(self.candidates), self.pooling.pool is False
+        if self.trend.direction and self.candidates.clock == "gap":
+            why = 'Failures trend, which a frailty model would miss with clock = "gap".'
+            self.steps["frailty"], frail = Finding(UNTESTED, why), None
+        else:
+            self.steps["frailty"], frail = frailty_alone(self.candidates, pooled, differ)
+        if frail is not None:
+            self.candidates.adopt(frail)
+            baseline = "a power law in age" if self.candidates.clock == "age" else "a Weibull renewal process"
+            return Pick(frail, f"The assets share {baseline}, each at a level of risk of its own.")
+        caveat = " The assets differ, so it describes their average and not each of them." if differ else ""
+        return Pick(pooled.fit, pooled.reason + caveat)
 
     def _pinned(self, pick: Pick) -> tuple[Fit | None, str]:
         """The pinned model if it has a fit, else the procedure's, with the reason."""

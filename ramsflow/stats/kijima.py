@@ -143,7 +143,7 @@ def fit_kijima(histories: Histories, kind: Kind = 1) -> Fit:
     covariance = profile.covariance(log_q)
     if covariance is None:
         return Fit(model, Status.NO_MAXIMUM, "The likelihood is flat in q, as it is for a constant hazard.")
-    return KijimaFit(
+    fit = KijimaFit(
         model,
         Status.OK,
         "",
@@ -154,3 +154,10 @@ def fit_kijima(histories: Histories, kind: Kind = 1) -> Fit:
         best.log_likelihood,
         q_bounds=lambda confidence: profile.bounds(log_q, confidence),
     )
+    note = "Each repair multiplies a rising hazard, so failures run away in the end: unfit for forecasts."
+    return replace(fit, note=note) if explodes(fit) else fit
+
+
+def explodes(fit: Fit) -> bool:
+    """Whether an ok fit implies infinitely many failures in a finite time."""
+    return fit.model == "kijima2" and fit.values["q"] > 1 and fit.values["shape"] > 1

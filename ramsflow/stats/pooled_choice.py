@@ -9,6 +9,7 @@ from scipy import special
 from ramsflow.stats.candidates import Candidates
 from ramsflow.stats.distributions import PARAMETERS, Distribution
 from ramsflow.stats.fit import Fit
+from ramsflow.stats.kijima import explodes
 from ramsflow.stats.power_law import maximise_on
 from ramsflow.stats.spells import Spells
 from ramsflow.words import count, p_value
@@ -74,11 +75,6 @@ def correlated_model(candidates: Candidates) -> Pick:
             return Pick(best, f"Gaps are correlated, and it fits better than renewal ({figures}).", gain)
     caveat = "No candidate explains the correlation of the gaps, so its bounds may be too narrow."
     return renewal._replace(reason=f"{renewal.reason} {caveat}")
-
-
-def explodes(fit: Fit) -> bool:
-    """Whether a Kijima II fit multiplies a rising hazard at every repair, so that forecasts are infinite."""
-    return fit.model == "kijima2" and fit.values["q"] > 1 and fit.values["shape"] > 1
 
 
 def _imperfect_repairs(candidates: Candidates) -> list[Fit]:

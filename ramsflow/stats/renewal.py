@@ -94,7 +94,7 @@ def _solve(survival: Callable[[Floats, Floats], Floats], ages: Floats) -> Floats
 
     counts = np.append(0.0, linalg.solve_triangular(kernel, failed_once(grid[1:]), lower=True).cumsum())
     expected = np.array(failed_once(ages) + np.interp(ages, grid, counts - failed_once(grid)))
-    early = ages < end / 200
+    early = ages < end / 50
     expected[early] = _solve(survival, ages[early])
     return expected
 

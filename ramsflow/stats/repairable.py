@@ -24,7 +24,7 @@ class State(NamedTuple):
 
 
 def virtual_ages(fit: Fit, spells: Spells) -> Floats:
-    """Per spell: the virtual age just after the last repair, under a life distribution or one of REPAIRABLE."""
+    """Per spell: the virtual age just after the last repair, for a life distribution or REPAIRABLE."""
     if fit.model in PARAMETERS:
         return np.zeros(len(spells.stop))
     if fit.model in ("kijima1", "kijima2"):

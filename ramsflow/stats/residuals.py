@@ -37,7 +37,7 @@ class Residuals:
         self.stop = hazard_since_repair(fit, self.repaired_to, spells.stop)
 
     def plot(self) -> tuple[Floats, Floats]:
-        """The failures' residuals in order, and their Nelson-Aalen cumulative hazard, which should equal them."""
+        """The failures' residuals in order, and their Nelson-Aalen estimate, which should equal them."""
         residual = np.sort(self.stop[self.spells.failed])
         at_risk = np.searchsorted(np.sort(self.start), residual) - np.searchsorted(
             np.sort(self.stop), residual

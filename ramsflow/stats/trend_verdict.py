@@ -5,6 +5,8 @@ that are more or less regular than Poisson's bias it. The likelihood ratio test 
 process allows for regularity and frailty, but is biased where a log opens in mid-life and so cuts
 the first gaps short, which does not disturb Laplace's. A trend needs Laplace's test, one-sided, and
 either the likelihood ratio or, for trends that are no power law, Lewis-Robinson at a stricter level.
+In a large fleet, long-tailed gaps bias both towards a slight trend, so Lewis-Robinson, which assumes
+no distribution, must agree, one-sided, if the trend is slight and the histories are long.
 """
 
 import math
@@ -19,6 +21,8 @@ from ramsflow.stats.trend_renewal import FEWEST_FAILURES, FRAILTY, REGULARITY, T
 from ramsflow.words import count, p_value
 
 _STRICTER = 5
+_SLIGHT = 1.2  # the factor within which a shape is near 1
+_LONG = 4  # failures of an asset that has any
 _FINDINGS = {0: "No trend was found", 1: "Failures come faster with age", -1: "Failures slow down with age"}
 
 
@@ -32,10 +36,12 @@ def judge_trend(
     if "laplace" not in tests or unsupported("trend_renewal", histories, FEWEST_FAILURES):
         failures = count(int(histories.failed.sum()), "failure")
         return Trend(0, None, math.nan, f"There is too little to test, with {failures}.")
-    ratio, variation = likelihood_ratio(histories)
+    ratio, shape, variation = _likelihood_ratio(histories)
     laplace, order = tests["laplace"], tests.get("lewis_robinson", TrendTest(0.0, 1.0, 0))
     counts_agree = special.ndtr(-abs(laplace.statistic) / min(variation, 1.0)) < significance
     by_ratio = ratio.direction == laplace.direction and ratio.p_value < significance
+    if 1 / _SLIGHT < shape < _SLIGHT and histories.failures[histories.failures > 0].mean() >= _LONG:
+        by_ratio &= order.direction == laplace.direction and order.p_value / 2 < significance
     by_order = order.direction == laplace.direction and order.p_value < significance / _STRICTER
     direction = laplace.direction if counts_agree and (by_ratio or by_order) else 0
 
@@ -53,8 +59,8 @@ def judge_trend(
     return Trend(direction, "likelihood_ratio", ratio.p_value, evidence)
 
 
-def likelihood_ratio(histories: Histories) -> tuple[TrendTest, float]:
-    """The test of shape = 1 in a trend renewal process with frailty, and the gaps' coefficient of variation.
+def _likelihood_ratio(histories: Histories) -> tuple[TrendTest, float, float]:
+    """In a trend renewal process with frailty: the test of shape = 1, the shape, and the gaps' CV.
 
     The ratio is divided by the dispersion of the residuals where gaps have a longer tail than a Weibull's,
     and is referred to F, as is exact for a normal regression, since it runs high in small samples.
@@ -67,4 +73,4 @@ def likelihood_ratio(histories: Histories) -> tuple[TrendTest, float]:
     p = float(special.fdtrc(1, n - 3, (n - 3) * math.expm1(statistic / n)))
     power = math.exp(-full.point[REGULARITY])
     variation = math.sqrt(math.expm1(special.gammaln(1 + 2 * power) - 2 * special.gammaln(1 + power)))
-    return TrendTest(statistic, p, 1 if full.point[TREND] > 0 else -1), variation
+    return TrendTest(statistic, p, 1 if full.point[TREND] > 0 else -1), math.exp(full.point[TREND]), variation

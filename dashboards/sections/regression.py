@@ -5,7 +5,7 @@ import math
 from ramsflow.dashboards.page import Page, Row, asset_folder
 from ramsflow.dashboards.sections import regression_figures as figures
 from ramsflow.stats.settings import MODELS
-from ramsflow.words import count, number, p_value
+from ramsflow.words import number, p_value
 
 _HERE = "fleet = $fleet AND subsystem = $subsystem"
 _IS_EFFECT = "parameter NOT SIMILAR TO 'theta|(shape|scale)(:.*)?'"
@@ -52,22 +52,25 @@ def draw(page: Page) -> None:
         return
     notes = page.rows(f"SELECT topic, note FROM results.regression_notes WHERE {_HERE}")
     covariates = any(fit["model"] == "cox" and fit["status"] != "not_applicable" for fit in fits)
-    ok = [fit for fit in fits if fit["status"] == "ok"]
     page.heading("Conditions and frailty" if covariates else "Frailty", anchor="regression")
     for row in notes:
         if row["topic"] == "covariates":
             page.note(row["note"], "warning")
-    if covariates and not ok:
+    explained = (
+        next((fit for fit in fits if page.rows(_EFFECTS, model=fit["model"])), None) if covariates else None
+    )
+    if covariates and explained is None:
         reason = next(fit for fit in fits if fit["model"] == "cox")
         page.note(f"The effects of the conditions could not be estimated. {reason['note']}", "warning")
-        return
-    if covariates:
-        _effects(page, ok[0])
+        if not any(fit["status"] == "ok" for fit in fits):
+            return
+    if explained:
+        _effects(page, explained)
         _proportionality(page, [row["note"] for row in notes if row["topic"] == "extension"])
         page.heading("Frailty", 3)
     frail = _frailty(page, [fit for fit in fits if "gamma" in fit["model"] or "invgauss" in fit["model"]])
-    if frail or covariates:
-        figures.curves(page, frail or ok[0])
+    if shown := frail or explained:
+        figures.curves(page, shown)
 
 
 def _effects(page: Page, fit: Row) -> None:
@@ -81,19 +84,22 @@ def _effects(page: Page, fit: Row) -> None:
         else f"No condition has a clear effect: the {interval} of every hazard ratio includes 1.",
     )
     if clear:
-        page.bullets([_effect(row, interval) for row in clear[:6]])
+        names = [row["Covariate"] for row in effects]
+        page.bullets([_effect(row, interval, f"{row['Covariate']}:late" in names) for row in clear[:6]])
     caption = "Hazard ratios: per unit of a number, or against the level that is not listed"
+    if any(row["Covariate"].endswith(":late") for row in effects):
+        caption += ". A late one multiplies the first after the time given below"
     page.table(_EFFECTS, caption, model=fit["model"])
     page.table(_SIDE_BY_SIDE, "Coefficients (log hazard ratios) without and with frailty")
 
 
-def _effect(row: Row, interval: str) -> str:
+def _effect(row: Row, interval: str, changes: bool) -> str:
     name = row["Covariate"].removesuffix(":late")
     step = name if "=" in name else f"One unit more of {name}"
     digits = min(8, max(3, 1 - math.floor(math.log10(abs(row["Hazard ratio"] - 1))) + 1))
     ratio, lower, upper = (number(row[column], digits) for column in ("Hazard ratio", "Lower", "Upper"))
-    verb = "multiplies it by" if name == row["Covariate"] else "multiplies it, later on, by a further"
-    return f"{step} {verb} {ratio} ({interval} {lower} to {upper})."
+    when = ", later on, by a further" if name != row["Covariate"] else " at first by" if changes else " by"
+    return f"{step} multiplies it{when} {ratio} ({interval} {lower} to {upper})."
 
 
 def _proportionality(page: Page, extension: list[str]) -> None:
@@ -115,8 +121,14 @@ def _frailty(page: Page, fits: list[Row]) -> Row | None:
         reason = next((fit for fit in fits if fit["status"] != "not_applicable"), None)
         page.text(f"No frailty could be estimated. {reason['note'] if reason else ''}")
         return None
-    evidence = f"{MODELS[fit['model']]}, {p_value(fit['p_value'])}"
-    differ = fit["p_value"] < page.parameters["significance"]
+    significance = page.parameters["significance"]
+    # A frailty itself makes effects fade with time, so an extended model can hide it.
+    plain = next(other for other in fits if other["model"] == fit["model"].removesuffix("_extended"))
+    tested = (
+        plain if plain["p_value"] is not None and plain["p_value"] < significance <= fit["p_value"] else fit
+    )
+    evidence = f"{MODELS[tested['model']]}, {p_value(tested['p_value'])}"
+    differ = tested["p_value"] < significance
     page.text(
         "The assets differ" if differ else "Nothing shows that the assets differ",
         f" more than chance and any recorded conditions explain ({evidence}). ",
@@ -126,11 +138,12 @@ def _frailty(page: Page, fits: list[Row]) -> Row | None:
     if not (differ or fit["chosen"]):
         return None
     assets = page.frame(_FRAILTIES, model=fit["model"])
-    worse, better = assets["Asset"][assets["Lower"] > 1].tolist(), int((assets["Upper"] < 1).sum())
-    named = f" ({', '.join(worse[:5])}{' and others' * (len(worse) > 5)})" if worse else ""
+    worse = assets["Asset"][assets["Lower"] > 1].tolist()
+    more = f" and {len(worse) - 5:,} more" if len(worse) > 5 else ""
     page.text(
-        f"Of {count(len(assets), 'asset')}, the interval lies wholly above 1 for {len(worse) or 'none'}"
-        f"{named} and wholly below it for {better or 'none'}."
+        f"Clearly frailer than typical: {'asset' if len(worse) == 1 else 'assets'} {', '.join(worse[:5])}{more}."
+        if worse
+        else "No single asset is clearly frailer than typical."
     )
     figures.frailties(page, assets)
     fleet = page.parameters["fleet"]

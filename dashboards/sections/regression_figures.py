@@ -92,10 +92,12 @@ def frailties(page: Page, assets: pd.DataFrame) -> None:
 def curves(page: Page, fit: Row) -> None:
     """Reliability and hazard, for a typical asset and for the population."""
     points = page.frame(
-        f"FROM results.regression_curves WHERE {_HERE} AND model = $model ORDER BY stratum, time",
+        f"FROM results.regression_curves WHERE {_HERE} AND model = $model "
+        "ORDER BY length(stratum), stratum, time",
         model=fit["model"],
     )
-    strata = list(points.groupby(points["stratum"].fillna(""), sort=False))[: len(COLOURS)]
+    strata = list(points.groupby(points["stratum"].fillna(""), sort=False))
+    rest = f" {_MOST_LINES} of {len(strata)} strata are shown." * (len(strata) > _MOST_LINES)
     frail = fit["p_value"] is not None
     captions = {
         "reliability": ("Reliability", "The chance of no failure, at the mean of any covariates."),
@@ -105,7 +107,7 @@ def curves(page: Page, fit: Row) -> None:
         if points[column].isna().all():
             continue
         figure, axes = new_figure(_time_label(page, fit["clock"]), label, left=0.9)
-        for (stratum, curve), colour in zip(strata, COLOURS, strict=False):
+        for (stratum, curve), colour in zip(strata[:_MOST_LINES], COLOURS, strict=False):
             axes.plot(
                 curve["time"], curve[column], color=colour, label=short(str(stratum), 32) or "Conditional"
             )
@@ -116,4 +118,4 @@ def curves(page: Page, fit: Row) -> None:
         if frail or len(strata) > 1:
             axes.legend()
         lines = " Solid: an asset with a frailty of 1. Dashed: the population, in which the frail fail first."
-        page.figure(figure, caption + lines * frail)
+        page.figure(figure, caption + lines * frail + rest)

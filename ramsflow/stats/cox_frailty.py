@@ -56,7 +56,7 @@ class _Penalised:
 
         def solve(vector: Floats) -> Floats:
             information = LinearOperator((len(at),) * 2, times_information, dtype=float)
-            return cg(information, vector, rtol=1e-6, maxiter=200, M=guess)[0]
+            return cg(information, vector, rtol=1e-4, maxiter=200, M=guess)[0]
 
         guess = self._preconditioner(hazard, (expected + stiffness)[self.size :])
         # What the penalised likelihood lacks of the marginal one depends on theta alone.

@@ -23,7 +23,7 @@ from ramsflow.stats.fit import Fit, Parameter, Status
 from ramsflow.stats.frailty import Frailty
 from ramsflow.stats.outlook import Baseline, Outlook
 from ramsflow.stats.regression_checks import check_credible
-from ramsflow.stats.theta_profile import Crest, NotConvergedError, ThetaProfile
+from ramsflow.stats.theta_profile import Crest, NotConvergedError, Point, ThetaProfile
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,6 @@ class Working:
     strata: int  # how many shapes, and levels, there are
     expected: Floats  # each asset's cumulative hazard over its history, at a frailty of 1
     sensitivity: Floats  # the gradient of its logarithm in the parameters, theta aside
-    robust: Floats | None = None  # the sandwich covariance
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -118,17 +117,22 @@ class RegressionFit(Fit):
         return self.frailty.draw(rng, expected, theta)
 
 
-def find_theta(model: str, profile: ThetaProfile, guess: float) -> Crest | Fit:
-    """The top of the profile, or the reason that it gives no fit."""
+def find_theta(
+    model: str, profile: ThetaProfile, guess: float, check: Callable[[Point], Fit | None] = lambda _: None
+) -> Crest | Fit:
+    """The top of the profile, or the reason that it gives no fit. `check` judges the other parameters."""
+    top: Crest | NotConvergedError | None
     try:
         top = profile.maximum(guess)
-    except NotConvergedError:
-        return Fit(model, Status.NOT_CONVERGED, "The search for theta found no maximum.")
+    except NotConvergedError as stop:
+        top = stop
     if top is None:
-        note = "Theta is greatest in likelihood at zero: the assets differ no more than chance explains."
+        note = "The likelihood is greatest at theta = 0: the assets differ no more than chance explains."
         return Fit(model, Status.BOUNDARY, note)
-    if failure := check_credible(model, "theta", np.exp([top.log_theta])):
+    if failure := check(top.point) or check_credible(model, "theta", np.exp([top.log_theta])):
         return failure
+    if isinstance(top, NotConvergedError):
+        return Fit(model, Status.NOT_CONVERGED, "The search for theta found no maximum.")
     if not top.curvature < -1e-9:
         return Fit(model, Status.NO_MAXIMUM, "The likelihood is flat in theta.")
     return top

@@ -38,13 +38,14 @@ def dense_solver(information: Floats) -> Callable[[Floats], Floats]:
 
 
 def climb(likelihood: Callable[[Floats], Point], start: Floats, gain: float = 1e-12) -> tuple[Point, bool]:
-    """The highest point reached, and whether a further step would add less than `gain`."""
+    """The highest point reached, and whether a further step would add less than `gain`, or than rounding."""
     with np.errstate(all="ignore"):
         point = likelihood(start)
         for _ in range(60):
             step = point.solve(point.gradient)
-            if abs(step @ point.gradient) < 2 * gain:
-                return point, True
+            left = abs(step @ point.gradient) / 2
+            if left < gain:
+                break
             step = step / max(1, np.abs(step).max() / 5)
             floor = point.value - 1e-12 * (1 + abs(point.value))
             trials = (likelihood(point.at + step / 2**halvings) for halvings in range(20))
@@ -52,11 +53,14 @@ def climb(likelihood: Callable[[Floats], Point], start: Floats, gain: float = 1e
             if higher is None:
                 break
             point = higher
-    return point, False
+    return point, bool(left < 1e-6)
 
 
 class NotConvergedError(ArithmeticError):
-    pass
+    """The search stopped at this point and theta."""
+
+    def __init__(self, point: Point, log_theta: float) -> None:
+        self.point, self.log_theta = point, log_theta
 
 
 @dataclass(frozen=True)
@@ -129,7 +133,7 @@ class ThetaProfile:
             low, high = (here, high) if step > 0 else (low, here)
             there = here + min(max(step, -_LONGEST_STEP), _LONGEST_STEP)
             crest = self._crest(there if low < there < high else (low + high) / 2, crest)
-        raise NotConvergedError
+        raise NotConvergedError(crest.point, crest.log_theta)
 
     def _crest(self, log_theta: float, near: Crest | None = None, gain: float = 1e-7) -> Crest:
         start = self.null_at
@@ -137,7 +141,7 @@ class ThetaProfile:
             start = near.point.at + near.tangent * min(max(log_theta - near.log_theta, -1), 1)
         point, converged = climb(lambda at: self.likelihood(at, math.exp(log_theta)), start, gain)
         if not converged:
-            raise NotConvergedError
+            raise NotConvergedError(point, log_theta)
         tangent = point.solve(point.cross)
         slope, curvature = point.slope + tangent @ point.gradient, point.curvature + tangent @ point.cross
         return Crest(log_theta, point, point.value, slope, curvature, tangent)

@@ -6,7 +6,7 @@ full density of the times, so it can be compared with those of the life and repa
 """
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
@@ -21,6 +21,7 @@ from ramsflow.stats.regression_fit import RegressionFit, Working, find_theta
 from ramsflow.stats.theta_profile import Point, ThetaProfile, climb, dense_solver
 
 _SMALLEST_SHAPE = 0.02
+_LARGEST_LOG = 300  # of a scale or its bounds, well inside what a float holds
 
 
 class _Likelihood:
@@ -117,11 +118,8 @@ def fit_weibull_ph(design: Design, model: str = "weibull_ph") -> Fit:
     ):
         return failure
     covariance = top.covariance(len(start))
-    working = likelihood.working(top.at, covariance)
-    if design.assets >= checks.FEWEST_ASSETS:
-        influence = likelihood.scores(top.at) @ covariance
-        working = replace(working, robust=influence.T @ influence)
-    return _report(model, likelihood, working, top.value)
+    influence = likelihood.scores(top.at) @ covariance if design.assets >= checks.FEWEST_ASSETS else None
+    return _report(model, likelihood, likelihood.working(top.at, covariance), top.value, influence)
 
 
 def fit_weibull_frailty(design: Design, base: Fit, frailty: Frailty, model: str) -> Fit:
@@ -131,35 +129,44 @@ def fit_weibull_frailty(design: Design, base: Fit, frailty: Frailty, model: str)
     assert isinstance(base, RegressionFit)
     likelihood = _Likelihood(design, frailty)
     profile = ThetaProfile(likelihood, base.working.estimate, base.log_likelihood)
-    top = find_theta(model, profile, moment_estimate(design.failures, base.working.expected))
+    guess = moment_estimate(design.failures, base.working.expected)
+    top = find_theta(model, profile, guess, partial(_check_shapes, model, likelihood))
     if isinstance(top, Fit):
         return top
-    if failure := _check_shapes(model, likelihood, top.point):
-        return failure
     working = likelihood.working(np.append(top.point.at, top.log_theta), top.covariance(len(top.point.at)))
-    fit = _report(model, likelihood, working, top.value)
-    return replace(fit, theta_bound=cache(partial(profile.bound, top)))
+    return _report(model, likelihood, working, top.value, theta_bound=cache(partial(profile.bound, top)))
 
 
 def _check_shapes(model: str, likelihood: _Likelihood, top: Point) -> Fit | None:
     return checks.check_credible(model, "the shape", np.exp(top.at[: likelihood.strata]), _SMALLEST_SHAPE)
 
 
-def _report(model: str, likelihood: _Likelihood, working: Working, value: float) -> RegressionFit:
-    """The fit in the data's own units, by the delta method."""
+def _report(
+    model: str,
+    likelihood: _Likelihood,
+    working: Working,
+    value: float,
+    influence: Floats | None = None,
+    theta_bound: Callable[[float], float] | None = None,
+) -> Fit:
+    """The fit in the data's own units, by the delta method. `influence` is each asset's on the estimate."""
     design, n, frail = likelihood.design, likelihood.strata, likelihood.frailty is not None
     at, effects = working.estimate, slice(2 * n, 2 * n + len(design.names))
     notes = checks.caveats(design, frail)
     if design.baselines is not design.strata:
         notes.append("Strata with few failures share a baseline hazard.")
     shapes, origin = np.exp(at[:n]), -design.centre / design.spread
-    if abs(origin @ at[effects]) > 100 * shapes.min():
+    shift_error = math.sqrt(origin @ working.covariance[effects, effects] @ origin)
+    if abs(origin @ at[effects]) + 5 * shift_error > _LARGEST_LOG / 3 * shapes.min():
         notes.append("The scale is that at the covariates' means, as zero is too far from their values.")
         origin = np.zeros_like(origin)
     log_scales = -(at[n : 2 * n] + origin @ at[effects]) / shapes
     jacobian = np.diag(np.concatenate([np.ones(n), -1 / shapes, 1 / design.spread, np.ones(int(frail))]))
     jacobian[n : 2 * n, :n] = np.diag(-log_scales)
     jacobian[n : 2 * n, effects] = -np.outer(1 / shapes, origin)
+    covariance = jacobian @ working.covariance @ jacobian.T
+    if (np.abs(log_scales) + 5 * np.sqrt(np.abs(np.diag(covariance)[n : 2 * n]))).max() > _LARGEST_LOG:
+        return Fit(model, Status.DEGENERATE, "The data do not fix the scale.")
     scales = likelihood.unit * np.exp(log_scales)
     labels = [""] if n == 1 else [f":{label}" for label in design.baselines.labels]
     names = [name + label for name in ("shape", "scale") for label in labels]
@@ -170,12 +177,11 @@ def _report(model: str, likelihood: _Likelihood, working: Working, value: float)
         (*names, *design.names, *["theta"] * frail),
         np.concatenate([shapes, scales, at[effects] / design.spread, np.exp(at[effects.stop :])]),
         (True,) * 2 * n + (False,) * len(design.names) + (True,) * frail,
-        jacobian @ working.covariance @ jacobian.T,
+        covariance,
         float(value),
         design=design,
         working=working,
-        robust_se=None
-        if working.robust is None
-        else np.sqrt(np.diag(jacobian @ working.robust @ jacobian.T)),
+        robust_se=None if influence is None else np.linalg.norm(influence @ jacobian.T, axis=0),
         frailty=likelihood.frailty,
+        theta_bound=theta_bound,
     )

@@ -12,6 +12,12 @@ def draw(page: Page) -> None:
     *tests, outcome = steps
     page.heading("Choice of model", anchor="model")
     page.note(outcome["evidence"], "warning" if outcome["answer"] == "none" else "info")
+    if page.value(
+        """SELECT min(p_value) < $significance / 2
+        FROM results.model_tests JOIN results.fits USING (fleet, subsystem, model)
+        WHERE fleet = $fleet AND subsystem = $subsystem AND chosen AND starts_with(test, 'residual_')"""
+    ):
+        page.note("The chosen model fails a residual check: see the plots under Effect of repair.", "warning")
     page.bullets(
         [f"{step['question']} {step['answer'].capitalize()}. {step['evidence']}" for step in tests],
         numbered=True,

@@ -52,9 +52,10 @@ def _trend(page: Page) -> list[str]:
 def _repair(page: Page) -> list[str]:
     """What the better of Kijima's models says."""
     rows = page.rows(
-        f"""SELECT model, status, estimate, lower, upper FROM results.fits
+        f"""SELECT model, status, chosen, estimate, lower, upper FROM results.fits
         LEFT JOIN (FROM results.parameters WHERE parameter = 'q') USING (fleet, subsystem, model)
-        WHERE {HERE} AND starts_with(model, 'kijima') AND status IN ('ok', 'boundary') ORDER BY aic, model"""
+        WHERE {HERE} AND starts_with(model, 'kijima') AND status IN ('ok', 'boundary')
+        ORDER BY chosen DESC, aic, model"""
     )
     if not rows:
         return []
@@ -70,7 +71,8 @@ def _repair(page: Page) -> list[str]:
         )
     else:
         meaning = "a repair does not renew an asset" if lower else "the data cannot tell what a repair does"
-    return [f"Under {best['model']}, q is {_bounded(best)}: {meaning}."]
+    hint = [] if best["chosen"] else ["That is not the chosen model, so take it as a hint."]
+    return [f"Under {best['model']}, q is {_bounded(best)}: {meaning}.", *hint]
 
 
 def _bounded(row: dict[str, float]) -> str:
@@ -92,6 +94,7 @@ def _expected(page: Page, curves: pd.DataFrame) -> None:
         model = band["model"].iloc[0]
         axes.fill_between(band["age"], band["lower"], band["upper"], color=_colour(model), alpha=0.15, lw=0)
         caption += f" The band bounds the mean of {model}."
+    axes.legend(loc="upper left")
     axes.set_xlim(left=0)
     axes.set_ylim(
         0, min(axes.get_ylim()[1], 2 * max(seen["mcf"].max(), curves["expected_failures"].median()))
@@ -107,6 +110,7 @@ def _residuals(page: Page) -> None:
     end = points["cumulative_hazard"].max()
     axes.plot([0, end], [0, end], color="black", linewidth=1, label="perfect fit")
     _lines(axes, points, "residual", "cumulative_hazard")
+    axes.legend(loc="lower right")
     axes.set(xlim=(0, min(axes.get_xlim()[1], 2 * end)), ylim=(0, None))
     page.figure(figure, "A right model follows the diagonal. The far end rests on a few long gaps.")
 
@@ -116,7 +120,6 @@ def _lines(axes: "Axes", rows: pd.DataFrame, x: str, y: str) -> None:
         renewal = model not in MODELS
         label = f"{model} renewal" if renewal else model
         axes.plot(line[x], line[y], "--" if renewal else "-", color=_colour(str(model)), lw=1.3, label=label)
-    axes.legend(loc="upper left")
 
 
 def _colour(model: str) -> str:

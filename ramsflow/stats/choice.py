@@ -7,6 +7,7 @@ as a forecast needs a baseline beyond the times seen.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from ramsflow.logs.population import Clock, Histories
@@ -161,7 +162,7 @@ class _Procedure:
     def _without_covariates(self) -> Pick:
         correlated = self.steps["serial_correlation"].answer == "yes"
         best = trend_model if self.trend.direction else correlated_model if correlated else life_distribution
-        pooled, differ = best(self.candidates), self.pooling.pool is False
+        pooled, differ = partial(best, self.candidates), self.pooling.pool is False
         if self.trend.direction and self.candidates.clock == "gap":
             why = 'Failures trend, which a frailty model would miss with clock = "gap".'
             self.steps["frailty"], frail = Finding(UNTESTED, why), None
@@ -172,7 +173,8 @@ class _Procedure:
             baseline = "a power law in age" if self.candidates.clock == "age" else "a Weibull renewal process"
             return Pick(frail, f"The assets share {baseline}, each at a level of risk of its own.")
         caveat = " The assets differ, so it describes their average and not each of them." if differ else ""
-        return Pick(pooled.fit, pooled.reason + caveat)
+        pick = pooled()
+        return Pick(pick.fit, pick.reason + caveat)
 
     def _pinned(self, pick: Pick) -> tuple[Fit | None, str]:
         """The pinned model if it has a fit, else the procedure's, with the reason."""

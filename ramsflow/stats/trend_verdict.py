@@ -23,7 +23,11 @@ from ramsflow.words import count, p_value
 _STRICTER = 5
 _SLIGHT = 1.2  # the factor within which a shape is near 1
 _LONG = 4  # failures of an asset that has any
-_FINDINGS = {0: "No trend was found", 1: "Failures come faster with age", -1: "Failures slow down with age"}
+_FINDINGS = {
+    0: "No trend was found",
+    1: "Failures come {}faster with age",
+    -1: "Failures come {}more slowly with age",
+}
 
 
 def judge_trend(
@@ -51,7 +55,8 @@ def judge_trend(
     ]
     if "lewis_robinson" in tests:
         figures.append(f"Lewis-Robinson z = {order.statistic:.2f}, {p_value(order.p_value)}")
-    evidence = f"{_FINDINGS[direction]} ({'; '.join(figures)})."
+    finding = _FINDINGS[direction].format("slightly " if abs(shape - 1) < 0.05 else "")
+    evidence = f"{finding} ({'; '.join(figures)})."
     if not direction and min(ratio.p_value, laplace.p_value, order.p_value) < significance:
         evidence += " The tests disagree, and each alone can mistake uneven gaps or windows for a trend."
     if direction and not by_ratio:

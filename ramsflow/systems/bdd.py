@@ -13,12 +13,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
-from oxidd.zbdd import ZBDDManager
 
 from ramsflow.systems.boolean import Gate
 from ramsflow.systems.circuits import Circuit
@@ -97,21 +96,20 @@ class Diagram(NamedTuple):
 class Workspace:
     """A manager whose levels are the leaves in `order`."""
 
-    def __init__(self, order: list[int], capacity: int, budget: Budget, sets: bool = False) -> None:
+    def __init__(self, order: list[int], capacity: int, budget: Budget) -> None:
         self.order, self._budget = order, budget
         # With a cache much smaller than the diagram, one operation can take exponential time.
-        self.manager: Any = (ZBDDManager if sets else BCDDManager)(capacity, max(capacity // 2, 1), 1)
+        self.manager = BCDDManager(capacity, max(capacity // 2, 1), 1)
         self.manager.add_vars(len(order))
-        make = self.manager.singleton if sets else self.manager.var
-        self.leaves = {leaf: make(level) for level, leaf in enumerate(order)}
-        self.kept: list[Any] = []
+        self.leaves = {leaf: self.manager.var(level) for level, leaf in enumerate(order)}
+        self.kept: list[BCDDFunction] = []
 
-    def keep(self, function: T) -> T:
+    def keep(self, function: BCDDFunction) -> BCDDFunction:
         self._budget.check()
         self.kept.append(function)
         return function
 
-    def export(self, functions: Sequence[Any]) -> Diagram:
+    def export(self, functions: Sequence[BCDDFunction]) -> Diagram:
         """Read the functions out through a DDDMP file, which is far faster than a call for each node."""
         with tempfile.TemporaryDirectory(prefix="ramsflow-") as folder:
             path = Path(folder, "diagram")
@@ -123,13 +121,8 @@ def _parse(text: str, order: list[int]) -> Circuit:
     """Each line is a number, a level among those in use, and two children; negative means negated."""
     head, body = text.removesuffix(".end\n").split(".nodes\n")
     header = {key: values for key, *values in map(str.split, head.splitlines())}
-    edges = [0]
-    for line in body.split("\n", 2)[:2]:
-        if (words := line.split())[2:] == ["0", "0"]:
-            edges.append(int(words[1] == "E"))  # the empty family; the other terminals are true
-            body = body[len(line) + 1 :]
-    rows = np.fromstring(body, np.int64, sep=" ").reshape(-1, 4)
-    edge = np.concatenate([edges, 2 * (len(order) + 1 + np.arange(len(rows)))])
+    rows = np.fromstring(body.partition("\n")[2], np.int64, sep=" ").reshape(-1, 4)  # the first is true
+    edge = np.concatenate([[0, 0], 2 * (len(order) + 1 + np.arange(len(rows)))])
     tests = np.array([2 * order[int(level)] for level in header[".ids"]], np.int64)
     children, roots = rows[:, 2:], np.array(header[".rootids"], np.int64)
     decisions = np.column_stack([tests[rows[:, 1]], edge[np.abs(children)] ^ (children < 0)])

@@ -1,17 +1,9 @@
-"""Minimal cut sets as zero-suppressed diagrams, which count and rank them without listing them.
-
-A cut set is a set of true variables that makes the formula true while all others are false. The
-minimal ones of a monotone `x f1 + f0` are those of `f0`, and `x` joined to the rest of those of `f1`
-(Rauzy 1993). Any other formula has the minimal cut sets of the least monotone one above it.
-
-A family of sets is a `Circuit` read another way: edge 0 holds the empty set, edge 1 holds nothing,
-and a decision holds the sets of its low edge, and those of its high edge joined to those of its test.
-"""
+"""Counts, ranks and unites the minimal cut sets in a diagram of `minimal_sets`, without listing them."""
 
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,59 +13,13 @@ from ramsflow.systems.bdd import Budget, Diagram, Workspace
 from ramsflow.systems.circuits import Circuit
 from ramsflow.systems.limits import TooLarge
 
-T = TypeVar("T")
 N = TypeVar("N", int, float)
 Chain = tuple[int, "Chain"] | None
 
 MAX_UNION_STEPS = 5_000_000
-MAX_UNION_OPERATIONS = 100_000
+MAX_UNION_OPERATIONS = 50_000
 _IMPOSSIBLE = 1e4  # stands for -log(0), so that sets of no probability still come last
 _PER_EVENT = 1e-12  # of equally probable sets, the smaller comes first
-
-
-def minimal_sets(diagram: Diagram, monotone: bool, budget: Budget) -> Diagram:
-    """The family of a module's minimal cut sets."""
-
-    def closure(capacity: int) -> Diagram:
-        space = Workspace(diagram.order, capacity, budget)
-
-        def decide(leaf: int, high: Any, low: Any) -> Any:
-            return space.leaves[leaf].ite(space.keep(high | low), low)
-
-        return space.export([_fold(diagram.circuit, space.manager.true(), space.manager.false(), decide)])
-
-    def family(capacity: int) -> Diagram:
-        space = Workspace(diagram.order, capacity, budget, sets=True)
-
-        def decide(leaf: int, high: Any, low: Any) -> Any:
-            return space.leaves[leaf].make_node(space.keep(high - low), low)
-
-        return space.export([_fold(diagram.circuit, space.manager.base(), space.manager.empty(), decide)])
-
-    if not monotone:
-        diagram = budget.fit(_room(diagram), closure)
-    return budget.fit(_room(diagram), family)
-
-
-def _room(diagram: Diagram) -> int:
-    return 2 * (len(diagram.circuit.decisions) + len(diagram.order))
-
-
-def _fold(circuit: Circuit, true: T, false: T, decide: Callable[[int, T, T], T]) -> T:
-    """Rebuild a module's binary diagram from the bottom up, as if it had no negated edges."""
-    first, rows = circuit.variables + 1, circuit.decisions.tolist()
-    needed = {circuit.roots[0]}
-    steps = []
-    for node in range(first + len(rows) - 1, first - 1, -1):
-        test, high, low = rows[node - first]
-        for sign in (0, 1):
-            if 2 * node + sign in needed:
-                needed.update((high ^ sign, low ^ sign))
-                steps.append((2 * node + sign, test // 2, high ^ sign, low ^ sign))
-    built = {0: true, 1: false}
-    for edge, leaf, high, low in reversed(steps):
-        built[edge] = decide(leaf, built[high], built[low])
-    return built[circuit.roots[0]]
 
 
 def unions(family: Diagram, budget: Budget) -> Circuit:
@@ -108,7 +54,7 @@ def unions(family: Diagram, budget: Budget) -> Circuit:
             roots.append(part.get(circuit.roots[0], never))
         return space.export(roots).circuit
 
-    return budget.fit(4 * _room(family), build)
+    return budget.fit(16 * (len(rows) + circuit.variables), build)
 
 
 class Family:

@@ -16,13 +16,14 @@ from ramsflow.arrays import Floats
 from ramsflow.systems.bdd import Budget, Diagram, compile_formula
 from ramsflow.systems.boolean import FALSE, TRUE, BooleanGraph
 from ramsflow.systems.circuits import Circuit, linked
-from ramsflow.systems.cut_sets import Family, minimal_sets, unions
+from ramsflow.systems.cut_sets import Family, unions
 from ramsflow.systems.limits import TooLarge
+from ramsflow.systems.minimal_sets import minimal_sets
 from ramsflow.systems.simplify import Formula, modules, simplified
 
 MAX_NODES = 2**24
 MAX_SECONDS = 60.0
-_MAX_UNION_NODES = 2**20
+_MAX_UNION_NODES = 2**18
 _CANCELLED = 1e-4  # a difference this much smaller than its terms is worked out afresh
 
 
@@ -147,9 +148,7 @@ class StaticLogic:
     def _minimal_or_refusal(self) -> dict[Formula, Diagram] | TooLarge:
         budget = Budget(self._max_nodes, self._seconds)
         try:
-            return budget.run(
-                lambda: {f: minimal_sets(d, _monotone(f), budget) for f, d in self._diagrams.items()}
-            )
+            return {formula: minimal_sets(diagram, budget) for formula, diagram in self._diagrams.items()}
         except TooLarge as refusal:
             return TooLarge(f"for the cut sets, {refusal}")
 

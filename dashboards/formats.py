@@ -1,9 +1,8 @@
 """Values as the report shows them."""
 
-import math
 from datetime import date, datetime
 from decimal import Decimal
-from numbers import Real
+from html import escape
 from typing import Any, NamedTuple
 
 from ramsflow.words import number, percentage
@@ -15,17 +14,27 @@ class Cell(NamedTuple):
     href: str | None = None
 
 
-def cell(value: Any, percent: bool = False, href: str | None = None) -> Cell:
-    if value is None or (isinstance(value, float) and math.isnan(value)):
+def cell(value: Any, percent: bool = False) -> Cell:
+    if value is None or value != value:
         return Cell("–")
     if isinstance(value, bool):
-        return Cell("yes" if value else "no", None, href)
-    if isinstance(value, Real | Decimal):
+        return Cell("yes" if value else "no")
+    if isinstance(value, float | int | Decimal):
         text = percentage(float(value)) if percent else number(float(value))
-        return Cell(text, f"{float(value):.9g}".replace("inf", "Infinity"), href)
+        return Cell(text, f"{float(value):.7g}".replace("inf", "Infinity"))
     if isinstance(value, datetime):
-        return Cell(f"{value:%Y-%m-%d %H:%M}".removesuffix(" 00:00"), None, href)
-    return Cell(", ".join(map(str, value)) if isinstance(value, list) else str(value), None, href)
+        return Cell(f"{value:%Y-%m-%d %H:%M}".removesuffix(" 00:00"))
+    return Cell(", ".join(map(str, value)) if isinstance(value, list) else str(value))
+
+
+def cell_html(shown: Cell, numeric: bool) -> str:
+    """Built here and not in the template, where a million cells would take too long."""
+    text = shown.text if shown.number else escape(shown.text)
+    if shown.href:
+        text = f'<a href="{escape(shown.href)}">{text}</a>'
+    if shown.number:
+        return f'<td data-n="{shown.number}">{text}</td>'
+    return f'<td class="n">{text}</td>' if numeric else f"<td>{text}</td>"
 
 
 def heading_of(column: str) -> str:

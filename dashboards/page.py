@@ -4,12 +4,14 @@ import hashlib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+from markupsafe import Markup
 
-from ramsflow.dashboards.formats import Cell, cell, heading_of, sql_literal
+from ramsflow.dashboards.formats import cell, cell_html, heading_of, sql_literal
 from ramsflow.warehouse.reader import Reader
 
 if TYPE_CHECKING:
@@ -38,6 +40,7 @@ class Plan:
     seconds: float = 0.5
 
 
+@lru_cache(maxsize=2**14)
 def slug(*names: str) -> str:
     """A safe, readable and distinct file name for any text."""
     readable = re.sub(r"[^a-z0-9]+", "-", " ".join(names).lower()).strip("-")[:48].rstrip("-")
@@ -52,8 +55,12 @@ def fleet_folder(fleet: str) -> str:
     return f"fleets/{slug(fleet)}"
 
 
+def assets_folder(fleet: str) -> str:
+    return f"assets/{slug(fleet)}"
+
+
 def asset_folder(fleet: str, asset: str) -> str:
-    return f"assets/{slug(fleet)}/{slug(asset)}.html"
+    return f"{assets_folder(fleet)}/{slug(asset)}.html"
 
 
 def system_folder(system: str) -> str:
@@ -63,9 +70,20 @@ def system_folder(system: str) -> str:
 def result_keys(warehouse: Reader, *kinds: str, name: str | None = None) -> list[str]:
     """The keys of the latest run's jobs of some kinds: the `depends_on` of a page that shows their rows."""
     rows = warehouse.rows(
-        "SELECT result_key FROM ops.current WHERE list_contains($kinds, kind) AND name = coalesce($name, name) ORDER BY 1",
+        "SELECT result_key FROM ops.current "
+        "WHERE list_contains($kinds, kind) AND name = coalesce($name, name) ORDER BY 1",
         kinds=list(kinds),
         name=name,
+    )
+    return [row["result_key"] for row in rows]
+
+
+def fleet_keys(warehouse: Reader, fleet: str) -> list[str]:
+    """The same for every job that concerns one fleet's records and populations."""
+    rows = warehouse.rows(
+        "SELECT result_key FROM ops.current WHERE (kind IN ('fleet', 'attention') AND name = $fleet) "
+        "OR (kind = 'population' AND starts_with(name, $fleet || ' / ')) ORDER BY 1",
+        fleet=fleet,
     )
     return [row["result_key"] for row in rows]
 
@@ -73,7 +91,10 @@ def result_keys(warehouse: Reader, *kinds: str, name: str | None = None) -> list
 class Page:
     """Queries take `$name` parameters, from the plan's and from keywords."""
 
-    def __init__(self, warehouse: Reader, root: Path, plan: Plan) -> None:
+    def __init__(
+        self, warehouse: Reader, root: Path, plan: Plan, render: Callable[["Page", str], str]
+    ) -> None:
+        self._render = render
         self.warehouse, self.parameters = warehouse, dict(plan.parameters)
         self.directory = root / plan.folder
         self.to_root = "../" * len(Path(plan.folder).parts)
@@ -103,6 +124,11 @@ class Page:
         except Exception as error:
             self.errors.append(error)
             self.note(f"This part could not be drawn: {type(error).__name__}: {error}", "warning")
+
+    def write(self, file: str, title: str) -> None:
+        """Write the blocks so far to a file in the page's folder, and start afresh."""
+        (self.directory / file).write_text(self._render(self, title), "utf-8")
+        self.blocks = []
 
     def heading(self, text: str, level: int = 2, anchor: str | None = None) -> None:
         self.blocks.append({"kind": "heading", "text": text, "level": level, "anchor": anchor or slug(text)})
@@ -139,34 +165,58 @@ class Page:
         `links`, which gives a column's target folder for each row, sees them.
         """
         rows = self.rows(f"SELECT * FROM ({sql}\n) LIMIT {limit + 1}", **parameters)
+        return self.listing(rows, sql, caption, links=links, percent=percent, limit=limit, **parameters)
+
+    def listing(
+        self,
+        rows: Sequence[Row],
+        sql: str,
+        caption: str,
+        *,
+        links: Mapping[str, Callable[[Row], str | None]] | None = None,
+        percent: Sequence[str] = (),
+        limit: int = 200,
+        **parameters: Any,
+    ) -> bool:
+        """As `table`, for rows of `sql` that were fetched already."""
         if not rows:
             return False
-        names = [
-            name
-            for name in rows[0]
-            if not name.startswith("_") and any(row[name] is not None for row in rows)
-        ]
-
-        def shown(row: Row, name: str) -> Cell:
-            target = links[name](row) if links and name in links and row[name] is not None else None
-            return cell(row[name], name in percent, None if target is None else self.href(target))
-
+        headings, columns = [], []
+        for name in rows[0]:
+            values = [row[name] for row in rows[:limit]]
+            if name.startswith("_") or all(value is None for value in values):
+                continue
+            cells = [cell(value, name in percent) for value in values]
+            if links and name in links:
+                targets = (None if row[name] is None else links[name](row) for row in rows)
+                cells = [
+                    c if t is None else c._replace(href=self.href(t))
+                    for c, t in zip(cells, targets, strict=False)
+                ]
+            numeric = any(shown.number for shown in cells)
+            headings.append((heading_of(name), numeric))
+            columns.append([cell_html(shown, numeric) for shown in cells])
         bound = self.parameters | parameters
         literal = re.sub(r"\$(\w+)", lambda m: sql_literal(bound[m[1]]) if m[1] in bound else m[0], sql)
-        body = [[shown(row, name) for name in names] for row in rows[:limit]]
         self.blocks.append(
             {
                 "kind": "table",
                 "caption": caption,
-                "headings": [
-                    (heading_of(name), any(row[i].number for row in body)) for i, name in enumerate(names)
-                ],
-                "body": body,
-                "cut": len(rows) > limit,
+                "headings": headings,
+                "body": Markup("".join(f"<tr>{''.join(row)}</tr>\n" for row in zip(*columns, strict=True))),
+                "shown": limit if len(rows) > limit else None,
                 "sql": re.sub(r"\n\s+", "\n", literal.strip()),
             }
         )
         return True
+
+    def download(self, file: str, text: str) -> None:
+        """A link to a file of the report."""
+        self.blocks.append({"kind": "download", "href": self.href(file), "text": text})
+
+    def sketch(self, chart: Mapping[str, Any], caption: str) -> None:
+        """A small inline chart from `sketches.py`, for pages that are too many to give a figure each."""
+        self.blocks.append({"kind": "sketch", "caption": caption, **chart})
 
     def figure(self, figure: "Figure", caption: str) -> None:
         """Add a figure from `figures.new_figure`. Neighbouring narrow figures stand side by side."""

@@ -7,7 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ramsflow.dashboards.page import Page, Plan
-from ramsflow.dashboards.pages import design, overview, populations, risk, systems
+from ramsflow.dashboards.pages import (
+    assets,
+    design,
+    fleets,
+    overview,
+    populations,
+    quality,
+    risk,
+    systems,
+    workbook,
+)
 from ramsflow.warehouse.reader import Reader
 
 if TYPE_CHECKING:
@@ -16,7 +26,15 @@ if TYPE_CHECKING:
 ASSETS = Path(__file__).parent / "assets"
 
 # The menu. An area's first plan is its front page, and an area with no plans is left out.
-AREAS = {"Today": overview, "Systems": systems, "Design": design, "Failure modes": risk}
+AREAS = {
+    "Today": overview,
+    "Fleets": fleets,
+    "Systems": systems,
+    "Design": design,
+    "Failure modes": risk,
+    "Data quality": quality,
+    "Download": workbook,
+}
 
 
 @dataclass(frozen=True)
@@ -30,9 +48,11 @@ class Frame:
 def plan(warehouse: Reader, project: str) -> tuple[list[Plan], Frame]:
     areas = {label: area.plan(warehouse) for label, area in AREAS.items()}
     menu = tuple((label, plans[0].folder) for label, plans in areas.items() if plans)
-    return [plan for plans in (*areas.values(), populations.plan(warehouse)) for plan in plans], Frame(
-        project, menu
-    )
+    return [
+        plan
+        for plans in (*areas.values(), populations.plan(warehouse), assets.plan(warehouse))
+        for plan in plans
+    ], Frame(project, menu)
 
 
 def copy_assets(root: Path) -> None:
@@ -53,9 +73,12 @@ def _template() -> "Template":
 
 def draw(warehouse: Reader, root: Path, frame: Frame, plan: Plan) -> list[Exception]:
     """Write a page, and return the errors of the parts that could not be drawn."""
-    page = Page(warehouse, root, plan)
+
+    def render(page: Page, title: str) -> str:
+        return _template().render(page=page, frame=frame, title=title, folder=plan.folder)
+
+    page = Page(warehouse, root, plan, render)
     page.directory.mkdir(parents=True, exist_ok=True)
     page.attempt(plan.draw)
-    html = _template().render(page=page, frame=frame, title=plan.title, folder=plan.folder)
-    (page.directory / "index.html").write_text(html, "utf-8")
+    page.write("index.html", plan.title)
     return page.errors

@@ -31,7 +31,7 @@ class TomlFile:
         self.name = name or path.name
         self.text, _ = read_text(path, self.name, max_bytes=MAX_BYTES)
         try:
-            self.data: dict[str, Any] = tomllib.loads(self.text.replace("\r\n", "\n").replace("\r", "\n"))
+            self.data: dict[str, Any] = tomllib.loads(re.sub("\r\n?", "\n", self.text) + "\n")
         except tomllib.TOMLDecodeError as error:
             raise InputError(self.name, f"not valid TOML: {error}") from None
         except RecursionError:

@@ -1,5 +1,6 @@
 """Read-only access to a warehouse file."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,7 +24,9 @@ class Reader:
         self._connection = connection
 
     def _execute(self, sql: str, parameters: dict[str, Any]) -> duckdb.DuckDBPyConnection:
-        return self._connection.execute(sql, {name: v for name, v in parameters.items() if f"${name}" in sql})
+        return self._connection.execute(
+            sql, {name: parameters[name] for name in re.findall(r"\$(\w+)", sql) if name in parameters}
+        )
 
     def frame(self, sql: str, **parameters: Any) -> "pd.DataFrame":
         return self._execute(sql, parameters).df()
@@ -36,11 +39,14 @@ class Reader:
         text = {pa.string(): pd.StringDtype("pyarrow")}
         return self._execute(sql, parameters).to_arrow_table().to_pandas(types_mapper=text.get)
 
-    def rows(self, sql: str, **parameters: Any) -> list[dict[str, Any]]:
-        """Rows as dictionaries of plain values, with None for NULL."""
+    def tuples(self, sql: str, **parameters: Any) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """The headings, and rows of plain values with None for NULL."""
         result = self._execute(sql, parameters)
-        names = [column[0] for column in result.description]
-        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+        return [column[0] for column in result.description], result.fetchall()
+
+    def rows(self, sql: str, **parameters: Any) -> list[dict[str, Any]]:
+        names, rows = self.tuples(sql, **parameters)
+        return [dict(zip(names, row, strict=True)) for row in rows]
 
     def value(self, sql: str, **parameters: Any) -> Any:
         """The first column of the first row, or None."""
@@ -55,8 +61,7 @@ class Reader:
             if len(statements) != 1 or statements[0].type not in reads:
                 raise RamsflowError("the warehouse is read-only: give one SELECT, DESCRIBE or SHOW statement")
             self._connection.execute("SET enable_external_access = false")
-            result = self._connection.execute(sql)
-            return [column[0] for column in result.description], result.fetchall()
+            return self.tuples(sql)
         except duckdb.Error as error:
             raise RamsflowError(str(error)) from None
 

@@ -1,7 +1,6 @@
 """Rows on the terminal, as a table, CSV or JSON."""
 
 import argparse
-import csv
 import json
 import math
 import sys
@@ -9,18 +8,12 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from ramsflow.spreadsheets import write_csv
 from ramsflow.words import printable
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help="default: table")
-
-
-def inert(value: Any) -> Any:
-    """A CSV cell that no spreadsheet will run as a formula."""
-    return (
-        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-    )
 
 
 def print_rows(headings: Sequence[str], rows: Sequence[Sequence[Any]], form: str = "table") -> None:
@@ -31,7 +24,7 @@ def print_rows(headings: Sequence[str], rows: Sequence[Sequence[Any]], form: str
             )
         )
     elif form == "csv":
-        csv.writer(sys.stdout, lineterminator="\n").writerows([headings, *(map(inert, row) for row in rows)])
+        write_csv(sys.stdout, headings, rows)
     else:
         texts = [[_shown(value) for value in row] for row in (headings, *rows)]
         widths = [max(map(len, column)) for column in zip(*texts, strict=True)]

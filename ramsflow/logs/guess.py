@@ -3,7 +3,6 @@
 import json
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +10,12 @@ import pandas as pd
 from ramsflow.errors import InputError
 from ramsflow.logs.headings import heading_key, match
 from ramsflow.logs.layouts import EVENT_WORDS, LAYOUTS, Layout
+from ramsflow.logs.names import canonical
 from ramsflow.logs.numbers import parse_numbers
 from ramsflow.logs.settings import Dialect, LogSettings
 from ramsflow.logs.stamps import parse_stamps
 from ramsflow.logs.table import Table, parse_table
-from ramsflow.logs.text import fold, tidy
+from ramsflow.logs.text import fold
 
 _SAMPLE = 5000
 _ASSET = r"asset|equip|machine|unit|truck|vehicle|engine|node|elevator|lift|turbine|aircraft|pump|serial|tag"
@@ -34,8 +34,7 @@ class Draft:
     layout: str
     headings: tuple[str, ...]
     columns: dict[str, str] = field(default_factory=dict)
-    events: dict[str, Any] = field(default_factory=dict)
-    others: list[str] = field(default_factory=list)  # the event words that `other` covers
+    events: dict[str, list[str]] = field(default_factory=dict)
 
     def settings(self, fleet: str) -> LogSettings:
         block = {
@@ -69,7 +68,7 @@ class Draft:
         if self.events:
             lines += ["", "[source.events]  # guessed: check them"]
             lines += [f"{kind} = {_toml(words)}" for kind, words in self.events.items()]
-            lines[-1] += f"  # {_toml(self.others[:30])[1:-1]}" if self.others else ""
+            lines.append('# other = "preventive"  # without this, any other word is quarantined')
         return "\n".join(lines) + "\n"
 
 
@@ -199,17 +198,20 @@ def _guess_events(table: Table, draft: Draft) -> None:
     if not found or heading_key(table.headings[found[0]]) in ("msaus", "breakdown"):
         return
     cells = table.cells[found[0]][table.usable].str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
-    words = list({fold(word): tidy(word) for word in reversed(cells.value_counts().index) if word}.values())[
-        ::-1
-    ]
+    codes, words = canonical(cells)
+    counts = np.bincount(codes[codes >= 0], minlength=len(words))
     known = {fold(word): kind for word, kind in EVENT_WORDS.items()}
     if all(fold(word) in known for word in words):
         return
-    for word in words:
+    unplaced = []
+    for index in np.argsort(-counts, kind="stable"):
+        word = words[index]
         hinted = (kind for kind, pattern in _WORDS.items() if re.search(pattern, fold(word)))
-        kind = known.get(fold(word)) or next(hinted, None)
-        (draft.events.setdefault(kind, []) if kind else draft.others).append(word)
-    if "failure" not in draft.events and draft.others:
-        draft.events["failure"] = [draft.others.pop(0)]
-    if draft.others:
-        draft.events["other"] = "preventive"
+        if kind := known.get(fold(word)) or next(hinted, None):
+            draft.events.setdefault(kind, []).append(word)
+        elif counts[index] > 1 or len(cells) < 1000:  # a word used once in a long log is likelier a slip
+            unplaced.append(word)
+    if unplaced and "failure" not in draft.events:
+        draft.events["failure"] = [unplaced.pop(0)]
+    if unplaced:
+        draft.events.setdefault("preventive", []).extend(unplaced)

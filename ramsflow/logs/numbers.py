@@ -23,6 +23,8 @@ def _bare(cells: pd.Series) -> pd.Series:
     """Cells without currency and grouping spaces, and with any minus sign in front."""
     if not cells.str.contains(r"[^\d.,]", regex=True).any():
         return cells
+    if cells.str.contains("[０-９]", regex=True).any():
+        cells = cells.str.normalize("NFKC")
     steps = [
         ("[\xa0\u202f\u2009]", " "),
         ("[−–]", "-"),

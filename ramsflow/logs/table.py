@@ -12,6 +12,7 @@ import pandas as pd
 from ramsflow.arrays import Bools, Floats, Ints
 from ramsflow.errors import InputError
 from ramsflow.logs import grids
+from ramsflow.logs.asides import asides, stated_units
 from ramsflow.logs.grids import Grid
 from ramsflow.logs.headings import explain_missing, heading_key, match, split_unit
 from ramsflow.logs.layouts import Layout
@@ -24,16 +25,6 @@ MAX_TITLE_ROWS = 100
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "nat", "null", "(null)", "none", "\\n", "-", "--", "–", "—", "?")
 
 _PADDING = " \t\n\xa0\u2007\u202f\u3000\ufeff\u200b"
-_TOTAL = re.compile(
-    r"[*\s]*((grand|sub|overall)[ -]?)?(totals?|totale|totaal|sum|summe|gesamt(summe|ergebnis)?|итого)"
-    r"(\s*[:(].*|\s+(for|of|rows|records|cost|hours|downtime)\b.*|\s+\d+\s+\w+)?[*\s]*|\*+|.+ total",
-    re.I,
-)
-_FOOTER = re.compile(
-    r"#.*|[-=_|+ ]{3,}|[(\[]?\d+ (rows?|records?)\b.*|page \d+.*|[-* ]*end of (report|file|list|data).*"
-    r"|(report )?(generated|printed|exported|created) (on|by|at|from)\b.*|(source|notes?):.*",
-    re.I,
-)
 
 
 @dataclass
@@ -195,42 +186,29 @@ def _under_heading(
     grid: Grid, index: int, layout: Layout, dialect: Dialect, name: str, form: str, delimiter: str | None
 ) -> Table:
     headings = [tidy(cell) for cell in grid.rows[index]]
-    width = len(headings)
-    if width > grids.MAX_COLUMNS:
+    if len(headings) > grids.MAX_COLUMNS:
         raise InputError(name, f"has more than the limit of {grids.MAX_COLUMNS:,} columns", grid.lines[index])
     fields = match(headings, layout, dialect.columns)
-    named = max(position for position, heading in enumerate(headings) if heading) + 1
-    needed = max((position for positions in fields.values() for position in positions), default=0) + 1
-    rows = grid.rows[index + 1 :]
-    fault = np.full(len(rows), "", object)
-    sizes = np.fromiter(map(len, rows), np.int64, len(rows))
-    # Some programs drop empty cells from the end of a row. A last row cut short is a torn file.
-    last = max((row for row in range(len(rows))[-50:] if any(rows[row])), default=0)
-    for row in np.flatnonzero(sizes != width):
-        cells = rows[row]
-        torn = len(cells) < min(named, needed) and row == last and (sizes[:last] >= named).all()
-        if any(cell.strip() for cell in cells[width:]) or torn or (len(cells) > width and _rare(sizes, row)):
-            fault[row] = f"has {len(cells)} cells where the heading has {width}"
-        rows[row] = (cells + [""] * width)[:width]
-    columns = zip(*rows, strict=True) if rows else [()] * width
-    frame = pd.DataFrame({i: _trimmed(pd.Series(column, dtype=TEXT)) for i, column in enumerate(columns)})
-    filled = (frame != "").to_numpy(bool).sum(axis=1)
-    keep = (filled > 0) | (
-        (fault != "") & (sizes > width) & _any_text(grid.raw[index + 1 :], filled, delimiter)
-    )
-    frame = frame[keep].reset_index(drop=True)
+    required = [fields[name][0] for name in layout.required if name in fields]
+    blank = f'{_PADDING}"{delimiter or ""}'
+    kept = [row for row in range(index + 1, len(grid.rows)) if grid.raw[row].strip(blank)]
+    frame, fault = _squared([grid.rows[row] for row in kept], headings, delimiter)
+    aside = asides(frame, headings, required)
+    if kept and (units := stated_units(list(frame.iloc[0]), required)):
+        aside[0] = "a row of units"
+        headings = [
+            f"{heading} ({units[i]})" if i in units else heading for i, heading in enumerate(headings)
+        ]
     table = Table(
         name,
         headings,
         frame,
         fields,
         np.full(len(frame), grid.sheet, object),
-        np.array(grid.lines[index + 1 :], np.int64)[keep],
-        pd.Series(grid.raw[index + 1 :], dtype=TEXT)[keep].reset_index(drop=True),
-        fault[keep],
-        _asides(
-            frame, headings, filled[keep], [fields[name][0] for name in layout.required if name in fields]
-        ),
+        np.array(grid.lines, np.int64)[kept],
+        pd.Series([grid.raw[row] for row in kept], dtype=TEXT),
+        fault,
+        aside,
         form,
         delimiter,
         dialect.decimal,
@@ -239,48 +217,36 @@ def _under_heading(
     return table
 
 
-def _rare(sizes: Ints, row: int) -> bool:
-    """Whether few rows near this one have as many cells: a stray delimiter, not a trailing one."""
-    near = sizes[max(row - 20, 0) : row + 20]
-    return bool((near == sizes[row]).sum() < (near > 1).sum() / 2)
-
-
-def _any_text(raw: list[str], filled: Ints, delimiter: str | None) -> Bools:
-    found = filled > 0
-    for row in np.flatnonzero(~found):
-        found[row] = bool(raw[row].strip(f'{_PADDING}"{delimiter or ""}'))
-    return found
+def _squared(
+    rows: list[list[str]], headings: list[str], delimiter: str | None
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The rows at the heading's width, and the fault of each whose cells seem to have shifted."""
+    width = len(headings)
+    named = max((position for position, heading in enumerate(headings) if heading), default=0) + 1
+    sizes = np.fromiter(map(len, rows), np.int64, len(rows))
+    spills = np.zeros(len(rows), bool)
+    for row in np.flatnonzero(sizes != width):
+        spills[row] = any(cell.strip() for cell in rows[row][width:])
+        rows[row] = (rows[row] + [""] * width)[:width]
+    columns = zip(*rows, strict=True) if rows else [()] * width
+    frame = pd.DataFrame({i: _trimmed(pd.Series(column, dtype=TEXT)) for i, column in enumerate(columns)})
+    # Some programs end every row with a delimiter, and some drop a row's last empty cells. What
+    # nearly every row does is the file's habit; the rare exception is a stray or missing delimiter.
+    unheaded = (frame.iloc[:, named:] != "").to_numpy(bool).any(axis=1) & (delimiter is not None)
+    long, short = sizes > width, sizes < named
+    odd = spills | (long & (long.sum() * 2 < len(rows))) | (unheaded & (unheaded.sum() * 20 < len(rows)))
+    dropped_blanks = (frame[named - 1] == "").to_numpy(bool)
+    if not (short.sum() > 1 and (dropped_blanks == short).all()):
+        odd |= short
+    fault = np.full(len(rows), "", object)
+    fault[odd] = [f"has {size} cells where the heading has {named}" for size in sizes[odd]]
+    return frame, fault
 
 
 def _trimmed(cells: pd.Series) -> pd.Series:
     cells = cells.str.strip(_PADDING)
     # Exports write ="007" to stop a spreadsheet from dropping the zeros.
     return cells.str.replace(r'^="(.*)"$', r"\1", regex=True) if cells.str.startswith('="').any() else cells
-
-
-def _asides(frame: pd.DataFrame, headings: list[str], filled: Ints, required: list[int]) -> np.ndarray:
-    aside = np.full(len(frame), "", object)
-    if frame.empty:
-        return aside
-    lead = frame[0]
-    for index in range(1, len(headings)):
-        if not (lead == "").any():
-            break
-        lead = lead.where(lead != "", frame[index])
-    incomplete = (frame[required] == "").to_numpy(bool).any(axis=1)
-    suspect = lead.str.contains(r"(?i)tota|sum|gesamt|итого|^\*", regex=True).to_numpy(bool) | (filled == 1)
-    for row, text in zip(np.flatnonzero(suspect), lead[suspect], strict=True):
-        if _TOTAL.fullmatch(text) and (
-            incomplete[row] or not text.lower().endswith(" total") or "grand" in text.lower()
-        ):
-            aside[row] = "a total"
-        elif filled[row] == 1 and len(headings) > 1 and _FOOTER.fullmatch(text):
-            aside[row] = "a note, not a record"
-    repeated = np.ones(len(frame), bool)
-    for index in required or [0]:
-        repeated &= (frame[index].str.lower() == headings[index].lower()).to_numpy(bool)
-    aside[repeated] = "a repeated heading"
-    return aside
 
 
 def _check_repeated_headings(table: Table, line: int) -> None:

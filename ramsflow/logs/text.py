@@ -66,7 +66,10 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
         text, encoding = _decode_legacy(data)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(name, "holds binary data, not text", text.count("\n", 0, text.index("\x00")) + 1)
+        # Fixed-width exports pad text with NULs. Anywhere else they mean a binary or torn file.
+        if stray := re.search(r'(?<!\x00)\x00++(?![ ",;|\t\r\n])|[\x01-\x08]', text):
+            raise InputError(name, "holds binary data, not text", text.count("\n", 0, stray.start()) + 1)
+        text = text.replace("\x00", "")
     return text, encoding or "utf-8"
 
 

@@ -1,0 +1,52 @@
+"""The results as one workbook."""
+
+from ramsflow.dashboards.page import Page, Plan
+from ramsflow.warehouse.reader import Reader
+
+FILE = "results.xlsx"
+MOST_ROWS = 5_100
+# Points of curves, working rows, and what is true of one night only.
+LEFT_OUT = "alerts|pending_forecasts|.*curves|.*residuals|.*points|ttt|schoenfeld.*|log_minus_log|system_(nodes|links|edges)"
+
+
+def plan(warehouse: Reader) -> list[Plan]:
+    keys = warehouse.rows("SELECT result_key FROM ops.current WHERE kind <> 'alerts' ORDER BY 1")
+    assets = warehouse.value("SELECT coalesce(sum(assets), 0) FROM results.populations")
+    return [Plan("download", "Download", draw, (keys,), seconds=0.3 + min(assets / 500, 6))]
+
+
+def draw(page: Page) -> None:
+    from ramsflow.spreadsheets import write_workbook
+
+    tables = page.rows(
+        """SELECT table_name AS name, any_value(t.comment) AS holds, list(column_name) AS columns
+        FROM duckdb_tables() t JOIN duckdb_columns() USING (table_oid, table_name)
+        WHERE t.schema_name = 'store' AND NOT regexp_full_match(table_name, $left_out)
+        GROUP BY table_name ORDER BY min(table_oid)""",
+        left_out=LEFT_OUT,
+    )
+    sheets, contents = {}, []
+    for table in tables:
+        name, total = table["name"], page.value(f"SELECT count(*) FROM results.{table['name']}")
+        if total:
+            # If not all fit: populations first, then whole machines.
+            first = (
+                "ORDER BY asset IS NOT NULL, subsystem <> 'all',"
+                if {"asset", "subsystem"} <= {*table["columns"]}
+                else "ORDER BY"
+            )
+            headings, rows = page.warehouse.tuples(
+                f"SELECT * FROM results.{name} {first} COLUMNS(*) LIMIT {MOST_ROWS}"
+            )
+            sheets[name] = (headings, rows)
+            contents.append((name, table["holds"], len(rows), total))
+    headings = ["sheet", "holds", "rows here", "rows in the warehouse"]
+    write_workbook(page.directory / FILE, {"contents": (headings, contents)} | sheets)
+    page.download(f"download/{FILE}", "Download the results as a workbook")
+    page.text(
+        f"Each sheet is a table of the warehouse's results, cut at {MOST_ROWS:,} rows. "
+        'For all of a longer one: ramsflow sql "SELECT * FROM results.kpis" --format csv'
+    )
+    rows_shown = [dict(zip(headings, row, strict=True)) for row in contents]
+    listed = "SELECT view_name, comment FROM duckdb_views() WHERE schema_name = 'results'"
+    page.listing(rows_shown, listed, "The sheets")

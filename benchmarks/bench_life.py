@@ -27,4 +27,6 @@ def measure() -> Iterator[Measurement]:
     for way, work in ways.items():
         ours, found = timed(work, 5)
         agree = np.allclose(found, expected, rtol=1e-4)
-        yield race(f"{SAMPLES:,} censored Weibull fits, n = {SIZE}, {way}", ours, "SurPyval", theirs, 200, agree)
+        yield race(
+            f"{SAMPLES:,} censored Weibull fits, n = {SIZE}, {way}", ours, "SurPyval", theirs, 200, agree
+        )

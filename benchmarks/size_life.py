@@ -10,7 +10,8 @@ import numpy as np
 from ramsflow.logs.population import Histories
 from ramsflow.stats.goodness import chi_squared
 from ramsflow.stats.life import fit_life
-from ramsflow.stats.trend import find_trend, trend_tests
+from ramsflow.stats.trend import trend_tests
+from ramsflow.stats.trend_verdict import judge_trend
 from ramsflow.stats.verdict import pooling_verdict
 
 LEVEL = 0.05
@@ -19,13 +20,14 @@ CASES: dict[str, dict[str, float]] = {
     "Weibull gaps, shape 0.6": {"shape": 0.6},
     "Weibull gaps, shape 0.9": {"shape": 0.9},
     "Weibull gaps, shape 3": {"shape": 3},
-    "Lognormal gaps, sigma 1": {"sigma": 1},
+    "Lognormal gaps, sigma 1.2": {"sigma": 1.2},
     "3 assets of 5 failures, shape 1.5": {"shape": 1.5, "assets": 3, "failures": 5},
     "20 assets of 2 failures, shape 2": {"shape": 2, "assets": 20, "failures": 2},
     "200 assets of 1 failure, shape 0.6": {"shape": 0.6, "assets": 200, "failures": 1},
     "200 assets, shape 3": {"shape": 3, "assets": 200},
     "Power law, shape 1.5": {"trend": 1.5},
-    "Power law, shape 2": {"trend": 2},
+    "Power law 1.5, gaps of shape 0.7": {"trend": 1.5, "shape": 0.7},
+    "200 assets, power law 1.5, shape 0.7": {"trend": 1.5, "shape": 0.7, "assets": 200},
     "Gamma frailty, variance 0.5": {"theta": 0.5},
 }
 
@@ -55,16 +57,15 @@ def rejections(histories: Histories) -> list[bool]:
     return [
         *(
             name in tests and tests[name].p_value < LEVEL
-            for name in ("laplace", "mann", "serial_correlation")
+            for name in ("laplace", "lewis_robinson", "mann", "serial_correlation")
         ),
-        find_trend(histories, LEVEL).direction != 0,
-        pooling_verdict(histories, LEVEL).pool is False,
+        pooling_verdict(histories, LEVEL, judge_trend(histories, LEVEL).direction != 0).pool is False,
         fit.ok and chi_squared(fit, times, failed).p_value < LEVEL,
     ]
 
 
 def main(fleets: int) -> None:
-    print("| Fleet | Laplace | Mann | Serial | Trend verdict | Do not pool | Weibull misfit |")
+    print("| Fleet | Laplace | Lewis-Robinson | Mann | Serial | Do not pool | Weibull misfit |")
     print("|---" * 7 + "|")
     for name, case in CASES.items():
         rng = np.random.default_rng(1)

@@ -10,7 +10,7 @@ from ramsflow.logs.population import Histories, Population
 from ramsflow.stats.distributions import PARAMETERS
 from ramsflow.stats.homogeneity import Comparison, common_life, log_rank, three_steps
 from ramsflow.stats.pooling import METHODS, Effects, leave_one_out, pool
-from ramsflow.stats.verdict import count_verdict, pooling_verdict
+from ramsflow.stats.verdict import count_verdict
 from ramsflow.tasks.jobs import Tables, combine
 from ramsflow.tasks.study import Study
 from ramsflow.units import hours_in
@@ -51,12 +51,11 @@ def _meta_analysis(names: np.ndarray, effects: Effects, confidence: float) -> It
 
 def _verdict(study: Study) -> Tables:
     totals, histories = study.population.totals, study.population.histories
-    significance = study.settings.significance
     if histories is None:
         failures, exposure = totals[["failures", "exposure"]].to_numpy(float).T
-        verdict = count_verdict(totals["asset"].tolist(), failures, exposure, significance)
+        verdict = count_verdict(totals["asset"].tolist(), failures, exposure, study.settings.significance)
     else:
-        verdict = pooling_verdict(histories, significance)
+        verdict = study.choice.pooling
     tests = [verdict.comparison] if verdict.comparison else []
     if tests and histories is not None:
         tests += _supporting_tests(histories)

@@ -25,6 +25,9 @@ class GapOrder:
         complete = failed & ~(run_starts(window) & (windows.start[windows.first] > 0)[window])
         self.window, self.gap = window[complete], gap[complete]
         self.group, self.size = group, size
+        longest = np.zeros(len(group))
+        np.maximum.at(longest, self.window, self.gap)
+        self.outlasted = np.bincount(group[window], gap > longest[window], size) > 0
         self.first = run_starts(self.window)
         self.position = sum_before(np.ones(len(self.gap), np.int64), self.first)
         self.n = self._by_window(np.ones(len(self.gap)))
@@ -32,7 +35,8 @@ class GapOrder:
     def lewis_robinson(self, laplace: Floats) -> Floats:
         """z. A lone window has the textbook form: Laplace over the gaps' coefficient of variation.
 
-        That form is biased by the censored gap, which a sum over many windows would magnify.
+        That form is biased by the censored gap, which a sum over many windows would magnify. It is
+        not used either where that gap is the longest, as the complete ones then understate the variation.
         """
         n = self.n
         relative = np.nan_to_num(self.gap / (self._by_window(self.gap) / n)[self.window] - 1)
@@ -42,7 +46,7 @@ class GapOrder:
         combined = self._z(-slope / n, squares * (n + 1) / (12 * n))
         variation = np.sqrt(self._by_group(squares / (n - 1)))
         lone = np.bincount(self.group, minlength=self.size) == 1
-        return np.where(lone, laplace / variation + 0 * combined, combined)
+        return np.where(lone & ~self.outlasted, laplace / variation + 0 * combined, combined)
 
     def mann(self) -> Floats:
         """z of the reverse arrangements: Kendall's S of gap against order, with ties allowed for."""

@@ -6,6 +6,7 @@ statistic is reported as it was.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -66,24 +67,36 @@ def log_rank(histories: Histories) -> Comparison | None:
     return Comparison("log_rank", result.test_statistic, size - 1, result.p_value, size)
 
 
-def common_scale(histories: Histories, clock: Clock) -> Comparison:
-    """One scale against one for each asset, under a shared shape: Weibull gaps, or a power law in age.
+def common_scale(histories: Histories) -> Comparison:
+    """One scale of gaps against one for each asset, under the shared shape that suits them.
 
-    The shape is held at 1 where it is within a standard error of that. Where gaps vary more than the
-    model allows, the ratio is also divided by that dispersion.
+    That is an exponential where the Weibull shape is within half a standard error of 1. Where a
+    lognormal fits better than a Weibull, the shape is left free: it is the pooled Nelson-Aalen curve.
     """
-    model = _PowerHazard(untied(histories), clock)
+    histories = untied(histories)
+    model = _PowerHazard(histories, "gap")
     n, size = model.failures, len(model.failures)
-    shape, apart = _maximum(lambda shape: model.own_scales(shape).sum())
     correction = float(_rate_mean(np.maximum(n, 1)).mean())
-    if (at_one := model.own_scales(1.0).sum()) > apart - 0.5 and clock == "gap":
-        test, shape, gain = "common_rate", 1.0, at_one - model.one_scale(1.0)
-    else:
-        test = "common_weibull_scale" if clock == "gap" else "common_power_law_scale"
-        gain = apart - _maximum(model.one_scale)[1]
-        if clock == "gap":  # a scale for each asset biases the shape, whose information is pi²/6 a failure
-            correction *= 1 + (size + 2) / (np.pi**2 / 6 * n.sum())
-    return _ratio(test, gain, size, 1, correction * max(model.dispersion(shape), 1.0))
+    weibull, lognormal = (fit_life(family, *histories.gaps()[1:]) for family in ("weibull", "lognormal"))
+    if not weibull.log_likelihood > lognormal.log_likelihood:
+        expected = np.bincount(histories.asset, expected_failures(histories, "gap"), size)
+        return _ratio("common_hazard", special.rel_entr(n, expected).sum(), size, 1, correction)
+    _, apart = _maximum(lambda shape: model.own_scales(shape).sum())
+    if (at_one := model.own_scales(1.0).sum()) > apart - 0.125:
+        return _ratio("common_rate", at_one - model.one_scale(1.0), size, 1, correction)
+    # A scale for each asset biases the shape, whose information is pi²/6 a failure.
+    correction *= 1 + (size + 2) / (np.pi**2 / 6 * n.sum())
+    return _ratio("common_weibull_scale", apart - _maximum(model.one_scale)[1], size, 1, correction)
+
+
+def detrended(histories: Histories) -> Histories:
+    """The histories on a clock that removes the assets' shared power-law trend, leaving renewal processes."""
+    histories = untied(histories)
+    model = _PowerHazard(histories, "age")
+    shape, _ = _maximum(lambda shape: model.own_scales(shape).sum())
+    lengths = model.stop**shape - model.start**shape
+    start = sum_before(lengths, histories.first)
+    return replace(histories, start=start, stop=start + lengths)
 
 
 def three_steps(histories: Histories) -> list[Comparison]:
@@ -145,7 +158,6 @@ class _PowerHazard:
     """Log-likelihoods of the cumulative intensity (t / scale)^shape, with the longest time as the unit."""
 
     def __init__(self, histories: Histories, clock: Clock) -> None:
-        self.histories = histories
         start, stop = histories.clock(clock)
         self.start, self.stop = start / stop.max(), stop / stop.max()
         self.failures = histories.failures.astype(float)
@@ -175,14 +187,6 @@ class _PowerHazard:
     def one_scale(self, shape: float) -> float:
         n = self.failures.sum()
         return n * (np.log(shape * n / self.integral(shape).sum()) - 1) + shape * self.logs.sum()
-
-    def dispersion(self, shape: float) -> float:
-        """The variance of the gaps' residuals within assets, which is 1 if the model holds."""
-        histories, n = self.histories, self.failures
-        expected = (self.stop**shape - self.start**shape) * (n / self.integral(shape))[histories.asset]
-        residual = by_gap(histories, (histories.failed - expected) * (n > 1)[histories.asset])
-        censored = ~histories.failed[histories.last]
-        return residual @ residual / max((n * (n - 1 + censored) / (n + 1 + censored))[n > 1].sum(), 1.0)
 
 
 def _rate_mean(failures: Floats) -> Floats:

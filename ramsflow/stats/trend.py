@@ -17,22 +17,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ramsflow import words
 from ramsflow.arrays import Floats, Ints, run_starts, sum_before
 from ramsflow.logs.population import Histories
 from ramsflow.stats.gap_order import GapOrder
 from ramsflow.stats.ties import stand_in
 
-TITLES = {
-    "laplace": "Laplace",
-    "mil_hdbk_189": "MIL-HDBK-189",
-    "laplace_ttt": "Laplace on total time on test",
-    "mil_hdbk_189_ttt": "MIL-HDBK-189 on total time on test",
-    "anderson_darling": "Anderson-Darling",
-    "lewis_robinson": "Lewis-Robinson",
-    "mann": "Mann",
-    "serial_correlation": "Serial correlation",
-}
 _LEAST_TIMES = 2  # random failure times, for the Poisson tests
 _Columns = tuple[Floats, Floats, Floats]  # per group: statistic, p-value and direction
 
@@ -74,25 +63,6 @@ def asset_trend_tests(histories: Histories) -> pd.DataFrame:
         for name, (statistic, p, direction) in _tests(histories, np.arange(len(histories.assets))).items()
     )
     return table[np.isfinite(table["statistic"] + table["p_value"])].reset_index(drop=True)
-
-
-def find_trend(histories: Histories, significance: float) -> Trend:
-    """Decide by Lewis-Robinson, which neither wear-out between repairs nor unequal assets mislead."""
-    if not histories.ordered:
-        return Trend(0, None, np.nan, "The lives are grouped, so their order says nothing of trend.")
-    tests = trend_tests(histories)
-    if "lewis_robinson" not in tests:
-        return Trend(0, None, np.nan, "Too few assets have repeated failures to test for a trend.")
-    z, p, direction = tests["lewis_robinson"]
-    found = direction if p < significance else 0
-    finding = ("No trend was found", "Failures come faster with age", "Failures come more slowly with age")
-    evidence = f"{finding[found]} (Lewis-Robinson z = {z:.2f}, {words.p_value(p)})."
-    if not found and "laplace" in tests and tests["laplace"].p_value < significance:
-        evidence += (
-            f" The Laplace test does find one ({words.p_value(tests['laplace'].p_value)}), "
-            "but it holds only if failures are a Poisson process."
-        )
-    return Trend(found, "lewis_robinson", p, evidence)
 
 
 def ttt_plot(histories: Histories) -> tuple[Floats, Floats]:

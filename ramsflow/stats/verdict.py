@@ -18,11 +18,11 @@ from ramsflow.stats.homogeneity import (
     Comparison,
     by_gap,
     common_scale,
+    detrended,
     equal_counts,
     expected_failures,
     persistence,
 )
-from ramsflow.stats.trend import find_trend
 
 MANY_ASSETS = 30
 _LEAST_FAILURES = 4
@@ -32,7 +32,7 @@ TITLES = {
     "equal_counts": "Pearson's test of a common failure rate",
     "common_rate": "likelihood ratio test of a common failure rate",
     "common_weibull_scale": "likelihood ratio test of a common Weibull scale",
-    "common_power_law_scale": "likelihood ratio test of a common power-law scale",
+    "common_hazard": "rank test of a common hazard",
     "persistence": "score test for lasting differences",
 }
 
@@ -54,20 +54,22 @@ class Verdict:
         return self.comparison.test if self.comparison else ""
 
 
-def pooling_verdict(histories: Histories, significance: float, trending: bool | None = None) -> Verdict:
-    """The verdict from failure times. Unless `trending` is given, `find_trend` settles it."""
+def pooling_verdict(histories: Histories, significance: float, trending: bool = False) -> Verdict:
+    """The verdict from failure times. `trending` says whether their rate changes with age."""
     histories = histories.take((histories.exposure > 0)[histories.asset])
     size, failures = len(histories.assets), histories.failures.astype(float)
     if obstacle := _too_little(failures):
         return Verdict(None, obstacle)
     if not histories.ordered:
         return count_verdict(histories.assets, failures, histories.exposure, significance)
-    if trending is None:
-        trending = find_trend(histories, significance).direction != 0
     clock: Clock = "age" if trending else "gap"
     expected = expected_failures(histories, clock)
     few = size <= MANY_ASSETS and failures.mean() >= _DENSE
-    comparison = common_scale(histories, clock) if few else persistence(histories, expected)
+    comparison = (
+        common_scale(detrended(histories) if trending else histories)
+        if few
+        else persistence(histories, expected)
+    )
     if comparison is None:
         return Verdict(None, "Too few assets were seen beyond their first failure to compare them.")
     # On the age clock, failures that come in bursts make counts vary more than Poisson's.

@@ -141,7 +141,7 @@ def _frailty(page: Page, fits: list[Row]) -> Row | None:
     worse = assets["Asset"][assets["Lower"] > 1].tolist()
     more = f" and {len(worse) - 5:,} more" if len(worse) > 5 else ""
     page.text(
-        f"Clearly frailer than typical: {'asset' if len(worse) == 1 else 'assets'} {', '.join(worse[:5])}{more}."
+        f"Clearly frailer than typical: asset{'s' * (len(worse) > 1)} {', '.join(worse[:5])}{more}."
         if worse
         else "No single asset is clearly frailer than typical."
     )

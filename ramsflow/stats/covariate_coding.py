@@ -92,9 +92,8 @@ def code_covariate(
 ) -> tuple[Covariate | None, list[str]]:
     """A column ready for fitting, or None if it cannot be used, and notes on what was done."""
     column = histories.covariates.get(name)
-    if column is None or column.isna().all():
+    if column is None or (blank := column.isna().to_numpy()).all():
         return None, [f"{name!r} is left out, as it has no values."]
-    blank = column.isna().to_numpy()
     if name not in known_in_advance and _only_at_failures(~blank, histories):
         return None, [
             f"{name!r} is left out: it is filled in only where a failure followed, so it seems to be known "
@@ -103,10 +102,11 @@ def code_covariate(
     column, notes = _carried(column, histories) if blank.any() else column, []
     levels: tuple[str, ...] = ()
     if pd.api.types.is_numeric_dtype(column):
-        values = column.to_numpy(float)
-        known = np.isfinite(values)
-        usual = float(values[known].mean()) if known.any() else 0.0
-        values, filler = np.where(known, values, usual), f"the mean, {number(usual)}"
+        values, usual = column.to_numpy(float), 0.0
+        if not (known := np.isfinite(values)).all():
+            usual = float(values[known].mean()) if known.any() else 0.0
+            values = np.where(known, values, usual)
+        filler = f"the mean, {number(usual)}"
     else:
         sizes = column.value_counts().sort_index().sort_values(ascending=False, kind="stable")
         column, filler = column.fillna(sizes.index[0]), f"the commonest level, {sizes.index[0]!r}"
@@ -118,26 +118,29 @@ def code_covariate(
             notes.append(f"The {len(levels) - len(common):,} rarest levels of {name!r} are taken as one.")
             levels = (*(level for level in levels if level in common), OTHER)
         values = (pd.Index(levels).get_indexer(column) % len(levels)).astype(float)
-    if np.ptp(values) <= 1e-12 * np.abs(values).max():
+    values = np.append(values, values[histories.last])
+    if np.ptp(values) <= 1e-12 * abs(values[0]):
         return None, [f"{name!r} is left out, as it never varies."]
     if blank.any():
         rows = f"{number(blank.sum())} of {count(len(blank), 'row')}"
         notes.append(f"{name!r} is blank in {rows}, which take the asset's previous value or else {filler}.")
-    return Covariate(name, np.append(values, values[histories.last]), tuple(map(str, levels))), notes
+    return Covariate(name, values, tuple(map(str, levels))), notes
 
 
 def gives_outcome_away(covariate: Covariate, histories: Histories) -> bool:
     """Whether a number is zero unless its row ends in a failure, as the cost of the repair would be."""
-    column = histories.covariates[covariate.name]
-    return not covariate.levels and _only_at_failures((column.fillna(0) != 0).to_numpy(), histories)
+    if covariate.levels:
+        return False
+    return _only_at_failures(np.abs(histories.covariates[covariate.name].to_numpy(float)) > 0, histories)
 
 
 def _only_at_failures(marked: Bools, histories: Histories) -> bool:
     """Whether most rows that failed are marked and none of the others is, beyond what chance explains."""
-    failed, others = histories.failed, int((~histories.failed).sum())
-    if others < 3 or not failed.any() or marked[~failed].any():
+    failures = np.count_nonzero(histories.failed)
+    others = len(marked) - failures
+    if others < 3 or not failures or (marked & ~histories.failed).any():
         return False
-    share = float(marked[failed].mean())
+    share = np.count_nonzero(marked) / failures
     return share >= 0.5 and (1 - share) ** others < 1e-3
 
 

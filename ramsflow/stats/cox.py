@@ -8,69 +8,97 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 
-from ramsflow.arrays import Floats
+from ramsflow.arrays import Floats, Ints
 from ramsflow.stats import regression_checks as checks
 from ramsflow.stats.design_matrix import Design
 from ramsflow.stats.fit import Fit, Status
 from ramsflow.stats.outlook import Baseline
 from ramsflow.stats.regression_fit import RegressionFit, Working
-from ramsflow.stats.risk_sets import RiskSets
+from ramsflow.stats.risk_sets import RiskSets, grouping
 from ramsflow.stats.theta_profile import Point, climb, dense_solver
 
 
 class PartialLikelihood:
-    """At one value of the standardised coefficients. Arrays over events follow `risk.events`."""
+    """At one value of the standardised coefficients.
+
+    At each turn of a slot, the weighted mean of x at risk is (S - gone T) / total, where S sums the
+    rows at risk and T those that fail. So only scalars are kept by turn, and vectors by slot.
+    """
 
     def __init__(self, x: Floats, risk: RiskSets, at: Floats, efron: bool = True) -> None:
         self.x, self.risk, self.at = x, risk, at
-        self.efron = efron and bool(risk.tie_share.any())
+        self.efron = efron and risk.deaths.max() > 1
         linear = x @ at
         self.weight = np.exp(linear)
-        self.total = self._remaining(self.weight)
-        self.value = float(linear[risk.events].sum() - np.log(self.total).sum())
-
-    def _remaining(self, values: Floats) -> Floats:
-        """For each event, the sum over its risk set, less Efron's share of the rows that fail with it."""
-        risk = self.risk
-        sums = risk.at_risk(values)[risk.slot]
+        total = risk.at_risk(self.weight)[risk.turn]
+        self.sums = [risk.at_risk(self.weight, x)]  # S, and -T under Efron's rule
         if self.efron:
-            sums -= (risk.by_slot(values[risk.events])[risk.slot].T * risk.tie_share).T
-        return sums
+            total -= risk.gone * np.bincount(risk.slot, self.weight[risk.events])[risk.turn]
+            self.sums.append((grouping(risk.last, -self.weight * risk.failed, len(risk.deaths) + 1) @ x)[1:])
+        self.value = float(linear @ risk.failed - np.log(total).sum())
+        self._inverse = 1 / total
+        # Beyond this, squares overflow, or running totals that rows enter and leave have lost their digits.
+        if total.min() < (1e-13 if risk.late_entry else 1e-120) * self.weight.sum():
+            self.value = -np.inf
 
-    def _exposure(self, values: Floats) -> Floats:
-        """For each row, the sum of the events' `values`, each times the row's part in that risk set."""
-        risk, shares = self.risk, (values.T / self.total).T
-        sums = risk.while_at_risk(risk.by_slot(shares))
-        if self.efron:
-            sums[risk.events] -= risk.by_slot((shares.T * risk.tie_share).T)[risk.slot]
-        return (sums.T * self.weight).T
+    def _moments(self, power: int) -> list[Floats]:
+        """Sums over each slot's turns of gone^k / total^power, for each k up to `power` that matters."""
+        terms, moments = self._inverse**power, []
+        for _ in range(power + 1 if self.efron else 1):
+            moments.append(np.bincount(self.risk.turn, terms))
+            terms = terms * self.risk.gone
+        return moments
 
     @cached_property
-    def means(self) -> Floats:
-        """For each event, the weighted mean of the covariates at risk."""
-        return self._remaining(self.x * self.weight[:, None]) / self.total[:, None]
+    def _first(self) -> list[Floats]:
+        return self._moments(1)
 
     @cached_property
+    def _second(self) -> list[Floats]:
+        return self._moments(2)
+
+    def _weighted(self, moments: list[Floats]) -> Floats:
+        return sum(moment[:, None] * sums for moment, sums in zip(moments, self.sums, strict=False))
+
+    def _exposure(self, weights: Floats | float = 1.0) -> Floats:
+        """Each row's expected failures, with those of each slot times `weights`."""
+        sums = self.risk.while_at_risk(weights * self._first[0])
+        if self.efron:
+            sums -= self.risk.failed * np.append(0, weights * self._first[1])[self.risk.last]
+        return sums * self.weight
+
     def schoenfeld(self) -> Floats:
-        """For each event, its covariates less the mean of those at risk."""
-        risk = self.risk
-        return self.x[risk.events] - (risk.by_slot(self.means) / risk.deaths[:, None])[risk.slot]
+        """For each of `risk.events`, its covariates less the mean of those at risk."""
+        return (
+            self.x[self.risk.events]
+            - (self._weighted(self._first) / self.risk.deaths[:, None])[self.risk.slot]
+        )
 
-    def information(self, weights: Floats | None = None) -> Floats:
-        """The sum over events of the covariance of the covariates at risk, times `weights`."""
-        weights = np.ones(len(self.total)) if weights is None else weights
-        return (self.x.T * self._exposure(weights)) @ self.x - (self.means.T * weights) @ self.means
+    def information(self, weights: Floats | float = 1.0) -> Floats:
+        """The sum over failures of the covariance of the covariates at risk, times their slots' `weights`."""
+        information = (self.x.T * self._exposure(weights)) @ self.x
+        for k, sums in enumerate(self.sums):
+            information -= (sums.T * weights) @ self._weighted(self._second[k:])
+        return information
 
     def point(self) -> Point:
-        gradient = self.risk.failed @ self.x - np.ones(len(self.total)) @ self.means
+        gradient = (self.risk.failed - self._exposure()) @ self.x
         return Point(self.at, self.value, gradient, dense_solver(self.information()))
 
-    def scores(self) -> Floats:
-        """Each row's part of the gradient."""
-        scores = self._exposure(self.means) - self.x * self._exposure(np.ones(len(self.total)))[:, None]
-        scores[self.risk.events] += self.schoenfeld
+    def scores(self, asset: Ints, assets: int) -> Floats:
+        """Each asset's part of the gradient."""
+        risk, failing = self.risk, asset[self.risk.events]
+
+        def of_failures(weight: Floats, by_slot: Floats) -> Floats:
+            return sparse.coo_array((weight, (failing, risk.slot)), (assets, len(by_slot))) @ by_slot
+
+        scores = grouping(asset, risk.failed - self._exposure(), assets) @ self.x
+        scores -= of_failures(1 / risk.deaths[risk.slot], self._weighted(self._first))
+        scores += grouping(asset, self.weight, assets) @ risk.while_at_risk(self._weighted(self._second))
+        if self.efron:
+            scores -= of_failures(self.weight[risk.events], self._weighted(self._second[1:]))
         return scores
 
 
@@ -87,16 +115,26 @@ def fit_cox(design: Design, model: str = "cox", *, efron: bool = True) -> Fit:
     if failure := checks.check_failures(model, design, 0):
         return failure
     risk, start = RiskSets(design, design.strata.codes[: len(design)]), np.zeros(len(design.names))
-    information = PartialLikelihood(design.x, risk, start, efron).information()
+    likelihood = PartialLikelihood(design.x, risk, start, efron)
+    information = likelihood.information()
     if failure := checks.check_collinearity(model, design, information):
         return failure
-    top, converged = climb(lambda at: PartialLikelihood(design.x, risk, at, efron).point(), start)
+
+    def evaluate(at: Floats) -> Point:
+        nonlocal likelihood
+        if at is not likelihood.at:
+            likelihood = PartialLikelihood(design.x, risk, at, efron)
+        return likelihood.point()
+
+    top, converged = climb(evaluate, start)
     if failure := checks.check_maximum(model, design, information, top, converged):
         return failure
-    likelihood, covariance = PartialLikelihood(design.x, risk, top.at, efron), top.covariance(len(start))
+    if top.at is not likelihood.at:
+        evaluate(top.at)
+    covariance = top.covariance(len(start))
     robust_se = None
     if design.assets >= checks.FEWEST_ASSETS:
-        influence = (design.by_asset @ likelihood.scores()) @ covariance
+        influence = likelihood.scores(design.asset, design.assets) @ covariance
         robust_se = np.linalg.norm(influence, axis=0) / design.spread
     return CoxFit(
         model,
@@ -124,8 +162,12 @@ def working_form(design: Design, risk: RiskSets, at: Floats, covariance: Floats,
     weight = np.exp(design.x @ at[:size])
     jumps = risk.deaths / risk.at_risk(weight * frailty[design.asset])
     hazard = weight * risk.while_at_risk(jumps)
-    expected = design.by_asset @ hazard
-    typical = design.by_asset @ (design.x * hazard[:, None]) / np.where(expected > 0, expected, 1)[:, None]
+    expected = np.bincount(design.asset, hazard).astype(float)
+    typical = (
+        grouping(design.asset, hazard, design.assets)
+        @ design.x
+        / np.where(expected > 0, expected, 1)[:, None]
+    )
     # The level's error is independent of the coefficients' at the precision-weighted mean covariates.
     precision = expected / (1 + np.exp(at[size:]).sum() * expected)
     jacobian = np.eye(2 + len(at))

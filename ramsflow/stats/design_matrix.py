@@ -79,9 +79,9 @@ class Design:
         values = np.array(columns, float).reshape(len(columns), len(self) + self.assets)
         centre = values[:, : len(self)].mean(axis=1)
         values -= centre[:, None]
-        spread = np.sqrt((values[:, : len(self)] ** 2).mean(axis=1))
+        spread = np.sqrt([column[: len(self)] @ column[: len(self)] / len(self) for column in values])
         spread[spread == 0] = 1
-        return (values / spread[:, None]).T, centre, spread
+        return np.divide(values.T, spread, order="C"), centre, spread
 
     @cached_property
     def x(self) -> Floats:
@@ -102,7 +102,7 @@ class Design:
         return self._with_late(self._standardised[0][len(self) :], np.array(after_cut))
 
     def _with_late(self, values: Floats, after_cut: Bools) -> Floats:
-        return np.hstack([values, values[:, self._late_columns] * after_cut])
+        return np.hstack([values, values[:, self._late_columns] * after_cut]) if self.late else values
 
     def extended(self, offenders: Sequence[str]) -> tuple["Design", str]:
         """A design in which these covariates, worst first, need not act proportionally, and how it differs.

@@ -52,8 +52,8 @@ def reliability_curves(fit: RegressionFit) -> pd.DataFrame:
 
 def schoenfeld_points(fit: CoxFit, confidence: float) -> pd.DataFrame:
     """Scaled residuals in time order, averaged in runs if they are many, and a cubic through them."""
-    risk, position, residuals = fit.likelihood.risk, kaplan_meier_times(fit), scaled_schoenfeld(fit)
-    time, size = risk.time[risk.slot], len(position)
+    risk, residuals = fit.likelihood.risk, scaled_schoenfeld(fit)
+    time, position, size = risk.time[risk.slot], kaplan_meier_times(fit)[risk.slot], len(residuals)
     runs = min(size, _MOST_RESIDUALS)
     run = np.argsort(np.argsort(time, kind="stable")) * runs // size
     failures = np.bincount(run)

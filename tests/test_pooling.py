@@ -93,7 +93,7 @@ def test_expected_failures_are_the_log_rank_tests():
 
 
 def test_three_steps_against_direct_maximisation():
-    histories = fleet(1, [1, 2, 1], trend=1.6)
+    histories = fleet(1, [1, 2, 1], trend=1.6, length=30)
     asset, ages = histories.asset[histories.failed], histories.stop[histories.failed]
 
     def best(shapes, scales):

@@ -23,7 +23,7 @@ from ramsflow.stats.fit import Fit, Parameter, Status
 from ramsflow.stats.frailty import Frailty
 from ramsflow.stats.outlook import Baseline, Outlook
 from ramsflow.stats.regression_checks import check_credible
-from ramsflow.stats.theta_profile import Crest, NotConvergedError, Point, ThetaProfile
+from ramsflow.stats.theta_profile import SMALLEST_THETA, Crest, NotConvergedError, Point, ThetaProfile
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +112,9 @@ class RegressionFit(Fit):
         if rng is None:
             return self.frailty.marginal(self.working.expected, self.theta).mean[None]
         expected = self.working.expected * np.exp(noise[:, :-1] @ self.working.sensitivity.T)
-        # The root of theta is taken as normal: near zero the error of its logarithm has no bound.
-        theta = np.maximum(self.theta * (1 + noise[:, -1:] / 2) ** 2, 1e-6)
+        # Near zero the error of log theta has no bound, so the less sure it is, the more its root stands in.
+        power = min(self.working.covariance[-1, -1] / 4, 0.5)
+        theta = np.maximum(self.theta * np.abs(1 + power * noise[:, -1:]) ** (1 / power), SMALLEST_THETA)
         return self.frailty.draw(rng, expected, theta)
 
 

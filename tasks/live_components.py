@@ -91,9 +91,7 @@ class _Population:
             on_age = self.value("fits", "clock", "model = $model", model=fit.model) == "age"
             chosen, fit = fit, self.stand_in(fit, "power_law" if on_age else "weibull")
             if fit.names != chosen.names:
-                notes.append(
-                    f"Its chosen fit, {chosen.model}, is not one life, so the whole fleet's {fit.model} fit stands in."
-                )
+                notes.append(f"The fleet-wide {fit.model} fit stands in for the chosen {chosen.model}.")
         age = self.present_age(fit) * factor if reference.age is None else reference.age
         notes += self.caveats(fit, frailty, f"{number(age)} {time_unit}")
         note = f"{self}: {' '.join(notes)}" if notes else ""
@@ -127,11 +125,9 @@ class _Population:
 
     def present_age(self, fit: Fit) -> float:
         """The median virtual age of the assets in service, where there is a trend. Else as new."""
-        histories = (
-            load_population(self.warehouse, self.fleet, self.subsystem).histories
-            if fit.model in TRENDING
-            else None
-        )
+        if fit.model not in TRENDING:
+            return 0.0
+        histories = load_population(self.warehouse, self.fleet, self.subsystem).histories
         if histories is None:
             return 0.0
         state = present_state(fit, histories)
@@ -145,15 +141,15 @@ class _Population:
         notes = []
         if fit.model in TRENDING:
             notes.append(
-                f"Its {fit.model} fit (shape {number(fit.values['shape'])}) is no constant rate: the component "
-                f"starts at a virtual age of {age}, and a repair does not make it new."
+                f"Its failure rate changes with age (shape {number(fit.values['shape'])}), so the component "
+                f"starts at a virtual age of {age} and is not repaired as new."
             )
         elif found("trend"):
             notes.append(f"Its failures show a trend, which the {fit.model} fit used here ignores.")
         if frailty:
             notes.append(
-                f"Its assets differ (frailty variance {number(frailty.theta)}): the values are for an average "
-                "asset, and the bounds also cover that spread."
+                f"Its assets differ (frailty variance {number(frailty.theta)}): the values are for an "
+                "average asset, and the bounds also cover that spread."
             )
         elif found("frailty"):
             notes.append(f"Its assets differ, which the {fit.model} fit used here ignores.")

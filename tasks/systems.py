@@ -36,15 +36,14 @@ def load_system(night: Night, path: Path) -> "SystemModel":
     return _resolved(night, read_model(path, night.project.name_of(path)))
 
 
+def _tables_in(table: object) -> list[dict[str, Any]]:
+    return [value for value in table.values() if isinstance(value, dict)] if isinstance(table, dict) else []
+
+
 def sources_of(night: Night, path: Path) -> list[object]:
     """What a tree's or diagram's references rest on tonight: part of a `depends_on`."""
     components = TomlFile(path).data.get("components") if path.suffix.casefold() == ".toml" else None
-    tables = (
-        [table for table in components.values() if isinstance(table, dict)]
-        if isinstance(components, dict)
-        else []
-    )
-    laws = [law for table in tables for law in table.values() if isinstance(law, dict)]
+    laws = [law for component in _tables_in(components) for law in _tables_in(component)]
     found: list[object] = [night.keys_of("parts")] if any("part" in law for law in laws) else []
     if names := [f"{law['fleet']} / {law.get('subsystem', 'all')}" for law in laws if "fleet" in law]:
         sql = "SELECT name, CASE WHEN list_contains($names, name) THEN result_key END FROM ops.current"
@@ -63,14 +62,15 @@ def jobs(night: Night) -> list[Job]:
             if twins := [other.name for other in paths if other.stem == path.stem and other != path]:
                 raise InputError(file, f"has the same name as {twins[0]}; a model's name is its file's stem")
             found.append(_job(night, path, file, kind))
-        except (InputError, OSError) as error:
-            fault = (
-                error
-                if isinstance(error, InputError)
-                else InputError(file, f"cannot be read: {error.strerror}")
-            )
-            found.append(Job("system", file, refusal, partial(tuple, (fault, "system")), (str(fault),)))
+        except InputError as error:
+            found.append(_refused(error))
+        except OSError as error:
+            found.append(_refused(InputError(file, f"cannot be read: {error.strerror}")))
     return found
+
+
+def _refused(error: InputError) -> Job:
+    return Job("system", error.file, refusal, lambda: (error, "system"), (str(error),))
 
 
 def _job(night: Night, path: Path, file: str, kind: str) -> Job:
@@ -99,37 +99,44 @@ def _resolved(night: Night, model: "SystemModel") -> "SystemModel":
     return model.resolved(feeds_for(night, model.file, model.time_unit, model.references))
 
 
-def _prepared(night: Night, path: Path) -> tuple["SystemModel | None", Exception | None]:
-    """The model as far as it got, and what stopped it, which is for its job to report."""
-    model = None
+def _prepared(night: Night, path: Path) -> tuple["SystemModel | Exception", str]:
+    """The model, or what stopped it, for its job to report; and why it is unresolved, if it is."""
+    from ramsflow.systems.live import Unresolved
+
     try:
         model = read_model(path, night.project.name_of(path))
-        return _resolved(night, model), None
+        try:
+            return _resolved(night, model), ""
+        except Unresolved as error:
+            return model, str(error)
     except Exception as error:
-        return model, error
+        return error, ""
 
 
 def solve_system(
-    model: "SystemModel | None", error: Exception | None, settings: SystemSettings, confidence: float
+    model: "SystemModel | Exception", unresolved: str, settings: SystemSettings, confidence: float
 ) -> Tables:
-    from ramsflow.systems.live import Unresolved
     from ramsflow.systems.outline import component_rows, node_rows
     from ramsflow.systems.solve import solve
 
-    if model is None or not isinstance(error, Unresolved | None):
-        raise error or AssertionError("a model or an error is always given")
-    solution = Solution(notes=[f"Not solved: {error}."]) if error else solve(model, (), settings, confidence)
+    if isinstance(model, Exception):
+        raise model
+    if unresolved:
+        solution = Solution(notes=[f"Not solved: {unresolved}."])
+    else:
+        solution = solve(model, (), settings, confidence)
     solution.tables |= {"system_nodes": node_rows(model), "system_components": component_rows(model)}
-    about = vars(model) | {"top": model.structure.top, "status": "no_fit" if error else "ok"}
+    about = vars(model) | {"top": model.structure.top, "status": "no_fit" if unresolved else "ok"}
     tables = _rows(model.name, about, solution)
-    if error:
-        tables |= problem("warning", "system", model.file, f"{model.file} was not solved: {error}")
+    if unresolved:
+        tables |= problem("warning", "system", model.file, f"{model.file} was not solved: {unresolved}")
     return tables
 
 
 def solve_other(file: TomlFile, settings: SystemSettings, confidence: float) -> Tables:
     solution = solve_other_kind(file, (), settings, confidence)
-    about = {"time_unit": "hours", **file.data, "file": file.name, "top": None, "status": "ok"}
+    unit = {"time_unit": "loads"} if file.data["kind"] == "load_strength" else {}
+    about = {"time_unit": "hours", **file.data, **unit, "file": file.name, "top": None, "status": "ok"}
     return _rows(Path(file.name).stem, about, solution)
 
 

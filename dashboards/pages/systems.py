@@ -1,7 +1,6 @@
-"""The list of systems, and a page for each. Its queries can use $system and the columns of `results.systems`."""
+"""The list of systems, and a page for each, whose queries can use the columns of `results.systems`."""
 
-from collections.abc import Mapping
-from typing import Any
+import pandas as pd
 
 from ramsflow.dashboards.page import Page, Plan, result_keys, system_folder
 from ramsflow.warehouse.reader import Reader
@@ -19,6 +18,12 @@ _HEADLINES = {
     "expected_failures": "Expected failures",
     "cut_set_count": "Minimal cut sets",
 }
+_MEANINGS = {
+    "availability": "being up",
+    "unavailability": "being down",
+    "reliability": "no failure yet",
+    "unreliability": "a failure by then",
+}
 
 
 def plan(warehouse: Reader) -> list[Plan]:
@@ -26,15 +31,15 @@ def plan(warehouse: Reader) -> list[Plan]:
     if not keys:
         return []
     rows = warehouse.rows(
-        """SELECT s.*, result_key FROM results.systems s JOIN ops.current c ON c.kind = 'system' AND name = system
-        ORDER BY system"""
+        """SELECT s.*, result_key FROM results.systems s
+        JOIN ops.current c ON c.kind = 'system' AND name = system ORDER BY system"""
     )
     pages = [Plan(system_folder(r["system"]), r["title"] or r["system"], draw, (r,), r, 1.0) for r in rows]
     return [Plan("systems", "Systems", draw_list, (keys,), seconds=0.1), *pages]
 
 
 def draw_list(page: Page) -> None:
-    for row in page.rows("SELECT severity, message FROM results.problems WHERE kind = 'system' ORDER BY ALL"):
+    for row in page.rows("SELECT * FROM results.problems WHERE kind = 'system' ORDER BY severity, subject"):
         page.note(f"Refused: {row['message']}" if row["severity"] == "refused" else row["message"], "warning")
     page.table(
         f"""WITH best AS ({_BEST}),
@@ -43,7 +48,7 @@ def draw_list(page: Page) -> None:
                 PARTITION BY system ORDER BY method, time DESC NULLS LAST, criticality DESC, component) = 1),
         blamed AS (SELECT system, first(component ORDER BY system_downtime DESC, component) AS component
             FROM results.component_downtime WHERE system_downtime > 0 GROUP BY system)
-        SELECT system, title, replace(kind, '_', ' ') AS kind,
+        SELECT system,
         max(value) FILTER (measure = 'top_probability') AS top_probability,
         max(value) FILTER (measure = 'availability' AND time IS NULL) AS "Long-run availability",
         max(time) AS "At time", any_value(time_unit) FILTER (time IS NOT NULL) AS unit,
@@ -51,7 +56,7 @@ def draw_list(page: Page) -> None:
         max(value) FILTER (measure = 'reliability') AS reliability,
         max(value) FILTER (measure = 'mttf') AS "MTTF",
         coalesce(blamed.component, links.component) AS weakest_link,
-        coalesce(string_agg(DISTINCT method, ', ' ORDER BY method), 'not solved') AS method
+        coalesce(max(method), 'not solved') AS method
         FROM results.systems LEFT JOIN best USING (system) LEFT JOIN links USING (system)
         LEFT JOIN blamed USING (system) GROUP BY ALL ORDER BY system""",
         "Every model in the models folder",
@@ -67,8 +72,10 @@ def draw(page: Page) -> None:
         f"{about['description'] or ''} A {about['kind'].replace('_', ' ')} from {about['file']}.".strip()
     )
     _headlines(page)
-    for note in about["notes"] or ():
-        page.note(note, "info" if about["status"] == "ok" else "warning")
+    if about["status"] != "ok":
+        page.note(" ".join(about["notes"]), "warning")
+    elif about["notes"]:
+        page.bullets(about["notes"])
     if about["top"] is not None:
         from ramsflow.dashboards.sections import structure, weak_links
 
@@ -82,10 +89,8 @@ def draw(page: Page) -> None:
 
 
 def _headlines(page: Page) -> None:
-    rows, unit = (
-        page.rows(f"SELECT * FROM ({_BEST}) WHERE system = $system"),
-        page.parameters["time_unit"] or "",
-    )
+    rows = page.rows(f"SELECT * FROM ({_BEST}) WHERE system = $system")
+    unit = page.parameters["time_unit"] or ""
     found = {row["measure"]: row for row in rows if row["measure"] != "availability" or row["time"] is None}
     facts = {}
     for measure, label in _HEADLINES.items():
@@ -101,41 +106,40 @@ def _headlines(page: Page) -> None:
 def _curves(page: Page) -> None:
     """Availability and reliability: as their complements where they stay near 1, and once if they are one."""
     curves = page.frame(
-        """SELECT replace(measure, 'un', '') AS measure, method, time,
-        if(measure LIKE 'un%', value, 1 - value) AS down, if(measure LIKE 'un%', lower, 1 - upper) AS lower,
-        if(measure LIKE 'un%', upper, 1 - lower) AS upper
-        FROM results.system_curves WHERE system = $system AND measure SIMILAR TO '(un)?(avail|reli)ability'
-        ORDER BY measure, method, time"""
+        """SELECT regexp_extract(measure, '(avail|reli)ability') AS subject, time,
+        if(measure LIKE 'mean%', 'mean so far', method) AS line, measure LIKE 'un%' AS complement,
+        if(complement, value, 1 - value) AS down,
+        if(complement, lower, 1 - upper) AS least, if(complement, upper, 1 - lower) AS most
+        FROM results.system_curves WHERE system = $system AND subject <> ''
+        QUALIFY row_number() OVER (PARTITION BY subject, line, time ORDER BY complement DESC) = 1
+        ORDER BY subject, line, time"""
     )
-    found = {str(measure): rows for measure, rows in curves.groupby("measure")}
-    if len(found) == 2 and found["availability"]["down"].tolist() == found["reliability"]["down"].tolist():
+    found = {str(subject): rows for subject, rows in curves.groupby("subject")}
+    if len({tuple(rows["down"]) for rows in found.values()}) < len(found):
         del found["availability"]
     if found:
         page.heading("Over time")
-    for measure, rows in found.items():
-        _curve(page, measure, {str(method): part for method, part in rows.groupby("method")})
+    for subject, rows in found.items():
+        _curve(page, subject, rows)
 
 
-def _curve(page: Page, measure: str, by_method: Mapping[str, Any]) -> None:
-    from ramsflow.dashboards.figures import new_figure
+def _curve(page: Page, subject: str, curves: pd.DataFrame) -> None:
+    from ramsflow.dashboards.figures import BLUE, SKY, VERMILION, new_figure
 
-    rare, unit = max(rows["down"].max() for rows in by_method.values()) < 0.01, page.parameters["time_unit"]
-    label = f"Un{measure}" if rare else measure.capitalize()
+    rare, unit = bool(curves["down"].max() < 0.01), page.parameters["time_unit"]
+    label = f"Un{subject}" if rare else subject.capitalize()
     figure, axes = new_figure(f"Time ({unit})" if unit else "Time", label, left=0.9)
-    for method, rows in by_method.items():
-        value, lower, upper = (rows[name] if rare else 1 - rows[name] for name in ("down", "lower", "upper"))
-        [line] = axes.plot(rows["time"], value, label=method)
-        axes.fill_between(rows["time"], lower, upper, color=line.get_color(), alpha=0.18, linewidth=0)
+    for line, rows in curves.groupby("line"):
+        value, *bounds = (rows[name] if rare else 1 - rows[name] for name in ("down", "least", "most"))
+        colour, layer = {"exact": (BLUE, 3), "simulation": (SKY, 1)}.get(str(line), (VERMILION, 2))
+        axes.plot(rows["time"], value, label=line, color=colour, zorder=layer + 2)
+        axes.fill_between(rows["time"], *bounds, color=colour, alpha=0.18, linewidth=0, zorder=layer)
     axes.margins(x=0)
-    axes.ticklabel_format(axis="y", useOffset=False, style="plain" if not rare else "sci", scilimits=(-4, 4))
-    if list(by_method) != ["exact"]:
+    axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 4))
+    if set(curves["line"]) != {"exact"}:
         axes.legend()
-    meanings = {
-        "availability": ("being up", "being down"),
-        "reliability": ("no failure yet", "a failure by then"),
-    }
-    bounded = any(rows["lower"].notna().any() for rows in by_method.values())
-    page.figure(figure, f"The chance of {meanings[measure][int(rare)]}{', with its bounds' * bounded}.")
+    bounded = ", with its bounds" if curves["least"].notna().any() else ""
+    page.figure(figure, f"The chance of {_MEANINGS[label.lower()]}{bounded}.")
 
 
 def _measures(page: Page) -> None:
@@ -146,14 +150,16 @@ def _measures(page: Page) -> None:
         """SELECT e.time, e.method, e.value AS unavailability, r.value AS "RDFTA", r.difference,
         r.difference / nullif(e.value, 0) AS relative
         FROM results.system_measures r JOIN results.system_measures e
-        ON (e.system, e.measure) = (r.system, r.measure) AND e.time IS NOT DISTINCT FROM r.time AND e.method <> 'rdfta'
-        WHERE r.system = $system AND r.method = 'rdfta' AND r.measure = 'unavailability' ORDER BY ALL""",
+        ON e.system = r.system AND e.measure = r.measure AND e.time IS NOT DISTINCT FROM r.time
+        WHERE r.system = $system AND r.measure = 'unavailability' AND r.method = 'rdfta'
+        AND e.method <> 'rdfta' ORDER BY ALL""",
         "The gate-by-gate RDFTA approximation beside the answer. No time means the long run",
         percent=["relative"],
     )
     page.table(
         """SELECT replace(measure, '_', ' ') AS measure, time, printf('%.6g', value) AS value,
         printf('%.6g', lower) AS lower, printf('%.6g', upper) AS upper, method
-        FROM results.system_measures WHERE system = $system AND method <> 'rdfta' ORDER BY measure, time, method""",
+        FROM results.system_measures WHERE system = $system AND method <> 'rdfta'
+        ORDER BY measure, time, method""",
         "Measures. An availability with no time is the long run",
     )

@@ -2,10 +2,10 @@
 
 from itertools import islice
 
-from ramsflow.dashboards import diagram_sketch, tree_sketch
+from ramsflow.dashboards import diagram_drawing, tree_drawing
+from ramsflow.dashboards.drawing import Node, Outline, views
 from ramsflow.dashboards.page import Page, population_folder
 from ramsflow.dashboards.sections.weak_links import RANKED
-from ramsflow.dashboards.sketch import Node, Outline, views
 from ramsflow.words import count
 
 MOST_VIEWS = 3
@@ -56,12 +56,12 @@ def _drawing(page: Page) -> None:
     triggers = [
         row["node"] for row in rows if row["type"] == "functional_dependency" and row["node"] in nodes
     ]
-    layout = tree_sketch.layout if page.parameters["kind"] == "fault_tree" else diagram_sketch.layout
+    layout = tree_drawing.layout if page.parameters["kind"] == "fault_tree" else diagram_drawing.layout
     found = list(islice(views(outline, [page.parameters["top"], *triggers], layout), MOST_VIEWS + 1))
     shading = " The deeper a component's colour, the weaker a link it is." if weights else ""
     for number, (root, sketch) in enumerate(found[:MOST_VIEWS]):
         name = outline.labels.get(root, root)
-        page.figure(sketch.figure(), f"Continued: {name}." if number else f"{name}.{shading}")
+        page.figure(sketch.figure(), f"Continued: {name}" if number else f"The top is “{name}”.{shading}")
     if len(found) > MOST_VIEWS:
         size = f"{count(len(nodes), 'gate or block', 'gates or blocks')} and {count(len(named), 'component')}"
         page.text(f"Only the top of its {size} is drawn. All of them are in results.system_nodes.")

@@ -1,7 +1,11 @@
 """The weak links of a tree or diagram: importance, cut sets and simulated downtime."""
 
+from collections.abc import Sequence
+
+from matplotlib.ticker import PercentFormatter
+
 from ramsflow.dashboards.figures import new_figure, short
-from ramsflow.dashboards.page import Page
+from ramsflow.dashboards.page import Page, Row
 from ramsflow.words import number
 
 BARS = 12
@@ -29,22 +33,24 @@ def draw(page: Page) -> None:
     moment = page.value(f"SELECT time FROM ({_LATEST})")
     page.table(
         f"""SELECT component, module, probability AS "P(down)", birnbaum, criticality,
-        fussell_vesely AS "Fussell-Vesely", raw AS "RAW", rrw AS "RRW", structural, nullif(method, 'exact') AS method
-        FROM ({_LATEST}) ORDER BY criticality DESC, component""",
+        fussell_vesely AS "Fussell-Vesely", raw AS "RAW", rrw AS "RRW", structural,
+        nullif(method, 'exact') AS method FROM ({_LATEST}) ORDER BY criticality DESC, component""",
         f"Importance{_when(page, moment)}",
         limit=50,
     )
     moment = page.value("SELECT time FROM results.cut_sets WHERE system = $system")
     page.table(
-        "SELECT rank, events, size, probability, share FROM results.cut_sets WHERE system = $system ORDER BY rank",
+        """SELECT rank, events, size, probability, share FROM results.cut_sets
+        WHERE system = $system ORDER BY rank""",
         f"The most probable minimal cut sets{_when(page, moment)}",
         percent=["share"],
         limit=20,
     )
     moment = page.value("SELECT time FROM results.component_downtime WHERE system = $system")
     page.table(
-        """SELECT component, failures, downtime AS "Own downtime", system_downtime AS "System downtime that it began",
-        system_downtime_lower AS lower, system_downtime_upper AS upper
+        """SELECT component, failures, downtime AS "Own downtime",
+        system_downtime AS "System downtime that it began", system_downtime_lower AS lower,
+        system_downtime_upper AS upper
         FROM results.component_downtime WHERE system = $system ORDER BY system_downtime DESC, component""",
         f"Means of the simulated histories, up to time {number(moment)}",
         limit=50,
@@ -60,9 +66,7 @@ def _when(page: Page, time: float | None) -> str:
     return "" if page.value(constant) else " in the long run"
 
 
-def _bars(page: Page, ranked: list[dict]) -> None:
-    from matplotlib.ticker import PercentFormatter
-
+def _bars(page: Page, ranked: Sequence[Row]) -> None:
     blame = ranked[0]["basis"] == "downtime"
     label = "Share of system downtime" if blame else "Criticality"
     figure, axes = new_figure(label, width=6.4, height=1.0 + 0.24 * len(ranked), left=1.9)
@@ -71,7 +75,6 @@ def _bars(page: Page, ranked: list[dict]) -> None:
     axes.invert_yaxis()
     axes.grid(False, axis="y")
     axes.xaxis.set_major_formatter(PercentFormatter(1.0))
-    removed = f"How much of the chance of being down{_when(page, ranked[0]['time'])} a perfect component would remove."
-    page.figure(
-        figure, "The simulated downtime, by the component that began each outage." if blame else removed
-    )
+    when = _when(page, ranked[0]["time"])
+    removed = f"How much of the chance of being down{when} a perfect component would remove."
+    page.figure(figure, "Simulated downtime, by the component that began each outage." if blame else removed)

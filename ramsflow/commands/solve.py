@@ -4,7 +4,7 @@ import argparse
 import math
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ramsflow.commands import Subparsers
 from ramsflow.commands.output import add_format, print_rows
@@ -12,10 +12,13 @@ from ramsflow.errors import InputError, UsageError
 from ramsflow.words import printable
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ramsflow.config import Settings
     from ramsflow.systems.results import Solution
 
 MEASURE_COLUMNS = ("system", "measure", "time", "value", "lower", "upper", "method", "difference")
+PART_COLUMNS = ("assembly", "part", "quantity", "method", "rate", "total_rate")
 TABLES = {"importance": "importance", "cut-sets": "cut_sets", "downtime": "component_downtime"}
 
 
@@ -25,7 +28,9 @@ def register(commands: Subparsers) -> None:
         help="solve one model file, with no project run",
         description="Solve one model file. In a project's models/ folder it takes that project's settings.",
     )
-    parser.add_argument("model", type=Path, metavar="MODEL", help="our .toml, Open-PSA .xml or Galileo .dft")
+    parser.add_argument(
+        "model", type=Path, metavar="MODEL", help="a .toml, Open-PSA .xml or Galileo .dft file"
+    )
     parser.add_argument(
         "--time",
         type=_time,
@@ -50,26 +55,27 @@ def _time(text: str) -> float:
 
 
 def solve_model(arguments: argparse.Namespace) -> int:
+    from ramsflow.design.files import BILL_SUFFIXES
     from ramsflow.systems.files import DESIGN_KINDS, kind_of
 
     path: Path = arguments.model
     if not path.is_file():
         raise UsageError(f"there is no file {path}")
-    kind = "parts_list" if path.suffix.casefold() in (".csv", ".xlsx") else kind_of(path, str(path))
+    kind = "parts_list" if path.suffix.casefold() in BILL_SUFFIXES else kind_of(path, str(path))
     if kind == "parts_list":
-        return _print_parts(path, arguments.format)
-    if kind in DESIGN_KINDS:
+        notes = _print_parts(path, arguments.format)
+    elif kind in DESIGN_KINDS:
         raise InputError(path, "design alternatives are compared in a project's run: `ramsflow run`")
-    solution = _solution(path, kind, arguments.time, details=arguments.show != "measures")
-    if arguments.show == "measures":
-        _print(MEASURE_COLUMNS, solution.rows(path.stem), arguments.format)
     else:
-        table = solution.tables.get(TABLES[arguments.show])
-        if table is None or table.empty:
-            raise InputError(path, " ".join([f"has no {arguments.show} to show.", *solution.notes]))
-        rows = table.astype(object).where(table.notna(), None).to_dict("records")
-        _print(("system", *table.columns), [{"system": path.stem, **row} for row in rows], arguments.format)
-    for note in solution.notes:
+        solution = _solution(path, kind, arguments.time, details=arguments.show != "measures")
+        notes = solution.notes
+        if arguments.show == "measures":
+            _print(MEASURE_COLUMNS, solution.rows(path.stem), arguments.format)
+        elif (table := solution.tables.get(TABLES[arguments.show])) is not None and len(table):
+            _print_frame("system", path.stem, table, arguments.format)
+        else:
+            raise InputError(path, " ".join([f"has no {arguments.show} to show.", *notes]))
+    for note in notes:
         print(f"note: {printable(note)}", file=sys.stderr)
     return 0
 
@@ -99,12 +105,22 @@ def _solution(path: Path, kind: str, times: list[float], details: bool) -> "Solu
     return solve(model, times, settings.systems, settings.confidence, details=details)
 
 
-def _print_parts(path: Path, form: str) -> int:
-    raise NotImplementedError
+def _print_parts(path: Path, form: str) -> list[str]:
+    from ramsflow.design.parts_list import read_parts_list
+    from ramsflow.design.prediction import predict
+
+    prediction = predict(read_parts_list(path, str(path)))
+    _print_frame("parts_list", path.stem, prediction.parts[list(PART_COLUMNS)], form)
+    return [*prediction.notes, f"Rates are per million hours. The whole list's is {prediction.rate:.6g}."]
 
 
-def _print(columns: tuple[str, ...], rows: list[dict[str, object]], form: str) -> None:
-    """A table for reading leaves out the system's name and the empty columns."""
+def _print_frame(key: str, name: str, frame: "pd.DataFrame", form: str) -> None:
+    rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    _print((key, *frame.columns), [{key: name, **row} for row in rows], form)
+
+
+def _print(columns: tuple[str, ...], rows: list[dict[Any, Any]], form: str) -> None:
+    """A table for reading leaves out the model's name and the empty columns."""
     if form == "table":
         columns = tuple(name for name in columns[1:] if any(row[name] is not None for row in rows))
     print_rows(columns, [[_cell(row[name], form) for name in columns] for row in rows], form)
@@ -113,8 +129,6 @@ def _print(columns: tuple[str, ...], rows: list[dict[str, object]], form: str) -
 def _cell(value: object, form: str) -> object:
     if isinstance(value, list) and form != "json":
         return ", ".join(value)
-    return (
-        int(value)
-        if form == "table" and isinstance(value, float) and value.is_integer() and value < 1e15
-        else value
-    )
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 and form == "table":
+        return int(value)  # a count keeps all its digits
+    return value

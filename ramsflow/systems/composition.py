@@ -185,7 +185,7 @@ class Composition:
     def leaf_long_run(self) -> tuple[Floats, Floats]:
         shares = [self.leaf(name, long_run=True).long_run() for name in self.names]
         if None in shares:
-            raise NoExactAnswer(f"{self.names[shares.index(None)]!r} has no long run in closed form")
+            raise NoExactAnswer(f"{self.names[shares.index(None)]!r} has no steady state in closed form")
         both = np.array(shares, float).reshape(-1, 2)
         return both[:, 0], both[:, 1]
 

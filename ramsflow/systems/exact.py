@@ -20,6 +20,7 @@ from ramsflow.systems.structure import Structure
 
 # Arrays by measure, and by what they run over: "grid", "times", or "none" for a single value.
 Values = dict[tuple[str, str], Floats]
+AVAILABILITY = "measures of availability"
 
 
 @dataclass
@@ -59,7 +60,7 @@ def solve_exactly(
         attempt("top probability", "none", ("top_probability",), lambda: composition.chances(np.zeros(1))[0])
         return exact
     first = FirstFailure(composition)
-    attempt("availability", "grid", ("unavailability", "availability"), lambda: composition.chances(grid))
+    attempt(AVAILABILITY, "grid", ("unavailability", "availability"), lambda: composition.chances(grid))
     if not exact.missing:
         attempt(
             "mean availability",
@@ -73,9 +74,9 @@ def solve_exactly(
             ("expected_failures",),
             lambda: _expected_failures(composition, times),
         )
-    if structure.repairable and not isinstance(exact.missing.get("availability"), TooLarge):
+    if structure.repairable and not isinstance(exact.missing.get(AVAILABILITY), TooLarge):
         attempt("long run", "none", ("unavailability", "availability"), composition.long_run)
-    if structure.repairable or "availability" not in exact.missing:  # else it is the same problem
+    if structure.repairable or AVAILABILITY not in exact.missing:  # else it is the same problem
         attempt("reliability", "grid", ("unreliability", "reliability"), lambda: first.chances(grid))
     if ("reliability", "grid") in exact.values:
         attempt("MTTF", "none", ("mttf",), first.mttf)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ramsflow.errors import InputError, nearest
+from ramsflow.systems.limits import TooLarge
 from ramsflow.systems.settings import SystemSettings
 from ramsflow.tomlfile import TomlFile
 
@@ -55,4 +56,7 @@ def solve_other_kind(
     from ramsflow.systems import load_strength_file, state_file
 
     solver = state_file if file.data["kind"] == "state_model" else load_strength_file
-    return solver.solve_file(file, times or settings.times, confidence, bool(times))
+    try:
+        return solver.solve_file(file, times or settings.times, confidence, bool(times))
+    except TooLarge as error:
+        raise InputError(file.name, f"is too large to solve: {error}") from None

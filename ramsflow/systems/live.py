@@ -42,8 +42,9 @@ class Frailty:
 
 def unit_factor(reference: Reference, file: str, source: str, target: str) -> float:
     if (factor := conversion(source, target)) is None:
-        cause = f"the {reference.slot} of {reference.component!r} is in {source}, which do not convert to {target}"
-        raise InputError(file, f"{cause}; set the model's time_unit", reference.line)
+        what = f"the {reference.slot} of {reference.component!r}"
+        cause = f"{what} is in {source}, which do not convert to {target}; set the model's time_unit"
+        raise InputError(file, cause, reference.line)
     return factor
 
 

@@ -13,7 +13,7 @@ from ramsflow.errors import UsageError
 from ramsflow.stats.distributions import PARAMETERS
 from ramsflow.systems.load_strength import Interference, Level
 from ramsflow.systems.results import Measure, Solution
-from ramsflow.systems.toml_format import _check_keys as check_keys
+from ramsflow.systems.toml_format import check_keys
 from ramsflow.tomlfile import Section, TomlFile
 
 MAX_LOADS = 10**12

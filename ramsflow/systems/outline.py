@@ -91,7 +91,7 @@ def _law(law: Distribution | None) -> str | None:
     if law is None:
         return None
     values = zip(PARAMETERS.get(law.family, ("duration",)), law.values, strict=True)
-    return f"{law.family}: " + ", ".join(f"{name} {number(value, 4)}" for name, value in values)
+    return f"{law.family}: " + ", ".join(f"{name} {value:.5g}" for name, value in values)
 
 
 def _upkeep(component: Component) -> str | None:

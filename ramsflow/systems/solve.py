@@ -19,10 +19,9 @@ from ramsflow.systems.rdfta import rdfta_unavailability
 from ramsflow.systems.results import Measure, Solution
 from ramsflow.systems.settings import SystemSettings
 from ramsflow.systems.structure import Structure
-from ramsflow.words import number
 
 CURVE_POINTS = 101
-CURVES = ("unavailability", "unreliability")
+CURVES = ("unavailability", "unreliability", "mean_availability")
 
 
 def solve(
@@ -81,7 +80,7 @@ class _Work:
 
     def _own_time(self) -> list[float]:
         time = 10.0 ** math.floor(math.log10(time_scale(self.structure)))
-        self.notes.append(f"No times are set, so the measures are given at time {number(time)}.")
+        self.notes.append(f"No times are set, so the measures are given at time {time:g}.")
         return [time]
 
     def find_measures(self, bounds: bool) -> None:
@@ -186,8 +185,10 @@ class _Work:
             return
         try:
             moments = weak_links.moments(composition, self.times, self._simulated_alone)
+            if not moments:
+                return
             tables["importance"] = weak_links.importance_rows(composition, moments, self.notes)
-            if moments and not composition.undivided:
+            if not composition.undivided:
                 exact = [moment for moment in moments if moment.method == "exact"] or moments
                 latest = max(exact, key=lambda moment: (math.isfinite(moment.time), moment.time))
                 tables["cut_sets"] = weak_links.cut_set_rows(composition, latest, self.settings.cut_sets)

@@ -11,7 +11,7 @@ from ramsflow.stats.distributions import Distribution
 from ramsflow.systems.sojourns import Clock, JointRepair, Unsolvable
 from ramsflow.systems.state_model import Condition, StateModel, Transition
 from ramsflow.systems.toml_format import Law
-from ramsflow.systems.toml_format import _check_keys as check_keys
+from ramsflow.systems.toml_format import check_keys
 from ramsflow.tomlfile import Section, TomlFile
 
 MAX_SWEEP_VALUES = 200

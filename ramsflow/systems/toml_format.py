@@ -20,7 +20,7 @@ from ramsflow.tomlfile import Section, TomlFile
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
-def _check_keys(
+def check_keys(
     section: Section, what: str, required: tuple[str, ...], optional: tuple[str, ...] = ()
 ) -> None:
     given = [key for key in type(section).model_fields if key in section.model_fields_set]
@@ -52,11 +52,11 @@ class Law(Section):
     def _complete(self) -> Self:
         if self.distribution:
             names = PARAMETERS.get(self.distribution, ("duration",))
-            _check_keys(self, f"the {self.distribution} distribution", ("distribution", *names))
+            check_keys(self, f"the {self.distribution} distribution", ("distribution", *names))
         elif self.fleet is not None:
-            _check_keys(self, "a reference to a fleet", ("fleet",), ("subsystem", "model"))
+            check_keys(self, "a reference to a fleet", ("fleet",), ("subsystem", "model"))
         elif self.part is not None:
-            _check_keys(self, "a reference to a part", ("part",), ("updated", "shape"))
+            check_keys(self, "a reference to a part", ("part",), ("updated", "shape"))
         else:
             raise ValueError("give a distribution, a fleet or a part")
         return self
@@ -189,7 +189,7 @@ class NodeTable(Section):
     def _complete(self) -> Self:
         _, required, optional = self.TYPES[self.type]
         common = ("label",) if self.type == "functional_dependency" else ("crews", "label")
-        _check_keys(self, f"the type {self.type}", ("type", *required), (*optional, *common))
+        check_keys(self, f"the type {self.type}", ("type", *required), (*optional, *common))
         if self.inputs and self.k > len(self.inputs):
             raise ValueError(f"k is {self.k}, but there are only {len(self.inputs)} inputs")
         if self.type == "load_sharing" and len(self.acceleration) != len(self.inputs):

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ramsflow.arrays import Floats
-from ramsflow.systems.composition import Composition, NoExactAnswer
+from ramsflow.systems.composition import Composition, NoExactAnswer, leaves_of
 from ramsflow.systems.limits import TooLarge
 from ramsflow.systems.structure import DYNAMIC, Component, Structure
 
@@ -33,7 +33,7 @@ class Moment:
 def moments(
     composition: Composition, times: Floats, simulated: Callable[[Structure], Floats]
 ) -> list[Moment]:
-    """One for each time, and for the long run of a repairable system. A leaf is simulated alone if need be."""
+    """One for each time, and for a repairable system's long run. A leaf is simulated alone if need be."""
     found = []
     with suppress(NoExactAnswer, TooLarge):
         chances, method = np.empty((2, len(composition.names), len(times))), "exact"
@@ -54,76 +54,72 @@ def moments(
 
 
 def importance_rows(composition: Composition, found: list[Moment], notes: list[str]) -> pd.DataFrame:
-    logic, frames = composition.logic, []
-    what_ifs = {name: _what_ifs(composition, name, found) for name in composition.modules}
+    times = np.array([moment.time for moment in found])
+    inner = {name: cases for name in composition.modules if (cases := _what_ifs(composition, name, times))}
+    unlisted = [*inner, *[composition.structure.top] * composition.undivided]
+    frames, exact = [], True
     for column, moment in enumerate(found):
         composition.solvers.check_time()
-        importance = logic.importance(moment.down, moment.up)
-        rows = pd.DataFrame({name: getattr(importance, name) for name in MEASURES})
-        rows = rows.assign(component=composition.names, probability=moment.down)
-        parts = [rows[~rows["component"].isin([name for name, cases in what_ifs.items() if cases])]]
-        for name, cases in what_ifs.items():
-            if cases:
-                parts.append(
-                    _inner_rows(composition, name, moment, {c: v[:, column] for c, v in cases.items()})
-                )
+        importance = composition.logic.importance(moment.down, moment.up)
+        exact &= importance.fussell_vesely_exact
+        rows = pd.DataFrame({"component": composition.names, "probability": moment.down})
+        rows = rows.assign(**{name: getattr(importance, name) for name in MEASURES})
+        parts = [rows[~rows["component"].isin(unlisted)]]
+        parts += [_inner_rows(composition, name, moment, cases, column) for name, cases in inner.items()]
         frames += [part.assign(time=moment.time, method=moment.method) for part in parts if len(part)]
-    if frames and importance.fussell_vesely_exact is False and not composition.undivided:
+    if not exact:
         notes.append("Fussell-Vesely is given as the share of the summed cut set probabilities.")
-    table = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"time": [], "component": []})
-    return table[table["component"].ne(composition.structure.top) | (not composition.undivided)]
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
-def _what_ifs(composition: Composition, name: str, found: list[Moment]) -> dict[str, Floats]:
-    """For each component, the module's chance of being down at each moment: with it down, and perfect."""
-    module, solvers = composition.modules[name], composition.solvers
-    times = np.array([moment.time for moment in found])
+def _what_ifs(composition: Composition, name: str, times: Floats) -> dict[str, Floats]:
+    """For each component, the module's chance of being down at each time: with it down, and perfect."""
+    module, solvers, endless = composition.modules[name], composition.solvers, np.isinf(times)
+    # To be down from the start is no test of an input that has to go down later than another.
+    later = [
+        name for gate in module.gates.values() if gate.kind == "priority_and" for name in gate.inputs[1:]
+    ]
+    ordered = set(module.beneath(*later, triggers=True))
 
-    def given(component: Component, probability: float) -> Floats:
-        fixed = Component(component.name, probability=probability)
-        chain = solvers.branch().chain(replace(module, components={**module.components, fixed.name: fixed}))
-        down = chain.unavailability(np.where(np.isinf(times), 0.0, times))
-        return (
-            np.where(np.isinf(times), chain.long_run_unavailability(), down)
-            if np.isinf(times).any()
-            else down
-        )
+    def given(component: str, probability: float) -> Floats:
+        if probability and component in ordered:
+            return np.full(len(times), np.nan)
+        components = {**module.components, component: Component(component, probability=probability)}
+        chain = solvers.branch().chain(replace(module, components=components))
+        down = chain.unavailability(np.where(endless, 0.0, times))
+        if endless.any():
+            down[endless] = chain.long_run_unavailability()
+        return down
 
     with suppress(NoExactAnswer, TooLarge):
-        if found and solvers.chain(module).states * len(module.components) <= MAX_WHAT_IF:
-            parts = [component for component in module.components.values() if not component.house]
-            return {c.name: np.array([given(c, 1.0), given(c, 0.0)]) for c in parts}
+        if solvers.chain(module).states * len(module.components) <= MAX_WHAT_IF:
+            return {name: np.array([given(name, 1.0), given(name, 0.0)]) for name in leaves_of(module)}
     return {}
 
 
 def _inner_rows(
-    composition: Composition, name: str, moment: Moment, cases: dict[str, Floats]
+    composition: Composition, name: str, moment: Moment, cases: dict[str, Floats], column: int
 ) -> pd.DataFrame:
-    """The top is linear in the module's chance, so three values of it give every component's measures."""
+    """The top is linear in the module's chance, so two values of it give every component's measures."""
     index = composition.names.index(name)
     down, up = np.tile(moment.down[:, None], 2), np.tile(moment.up[:, None], 2)
     down[index], up[index] = (1.0, 0.0), (0.0, 1.0)
     with_it, without = composition.logic.probability(down, up)[0]
-    failed, perfect = (without + (with_it - without) * np.array(list(cases.values()))).T
+    failed, perfect = without + (with_it - without) * np.array([case[:, column] for case in cases.values()]).T
     top = without + (with_it - without) * moment.down[index]
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         measures = {"criticality": 1 - perfect / top, "raw": failed / top, "rrw": top / perfect}
     return pd.DataFrame({"component": list(cases), "module": name, "birnbaum": failed - perfect, **measures})
 
 
 def cut_set_count(composition: Composition) -> int | None:
-    """None where there are dynamic gates: their outcome depends on order, not on a set."""
+    """None for a dynamic structure, in which order matters. Waiting for repair does not change the logic."""
     structure = composition.structure
-    if any(gate.kind in DYNAMIC for gate in structure.gates.values()):
-        return None
     if not composition.modules:
         return composition.logic.cut_set_count()
-    static = replace(structure, crews=None, age_while_down=True)
-    return (
-        None
-        if structure.dependencies and not static.repairable
-        else composition.solvers.logic(static).cut_set_count()
-    )
+    if not structure.repairable or any(gate.kind in DYNAMIC for gate in structure.gates.values()):
+        return None
+    return composition.solvers.logic(structure).cut_set_count()
 
 
 def cut_set_rows(composition: Composition, moment: Moment, limit: int) -> pd.DataFrame:

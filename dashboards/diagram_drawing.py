@@ -5,8 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from statistics import fmean
 
-from ramsflow.dashboards.figures import short
-from ramsflow.dashboards.sketch import (
+from ramsflow.dashboards.drawing import (
     BOX_HEIGHT,
     BOX_WIDTH,
     MAX_WIDTH,
@@ -17,6 +16,7 @@ from ramsflow.dashboards.sketch import (
     box,
     rectangle,
 )
+from ramsflow.dashboards.figures import short
 
 GAP, TITLE, LAYER_GAP = 0.18, 0.24, 0.45
 MOST_IN_SERIES, MOST_IN_PARALLEL, MOST_IN_NETWORK = 40, 12, 48

@@ -39,7 +39,7 @@ class Outline:
     weights: Mapping[str, float]  # from 0 to 1: how weak a link each component is
 
     def shown(self, names: Sequence[str], most: int) -> tuple[list[str], int]:
-        """The first of the blocks and then of the weakest links, in their own order, and how many are left."""
+        """The blocks and then the weakest links that fit, in their own order, and how many are left."""
         if len(names) <= most:
             return list(names), 0
         kept = set(sorted(names, key=lambda name: -self.weights.get(name, name in self.nodes))[: most - 1])

@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from ramsflow.dashboards.sketch import (
+from ramsflow.dashboards.drawing import (
     BOX_HEIGHT,
     BOX_WIDTH,
     WHITE,

@@ -17,7 +17,7 @@ from ramsflow.stats.settings import ModelSettings
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import simulated
 
-FLEETS = 400
+FLEETS = 200
 FAMILIES = {
     "renewal": [
         {"shape": 0.7},

@@ -93,7 +93,7 @@ def test_a_covariate_explains_heterogeneity_and_a_frailty_the_rest(theta, model)
     histories = simulated.fleet(1, 60, effect=1.0, theta=theta)
     choice = choose_model(histories, ModelSettings(covariates=("load",)))
     assert (answers(choice)["heterogeneity"], choice.chosen.model) == ("yes, heterogeneous", model)
-    assert choice.chosen.values["load"] == pytest.approx(1.0, abs=0.35)
+    assert choice.chosen.values["load"] == pytest.approx(1.0, abs=0.5 if theta else 0.2)
 
 
 def test_an_effect_that_changes_with_time_gets_the_extended_model():

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ramsflow.dashboards.page import Page
+from ramsflow.stats.thinning import thin
 from ramsflow.words import number
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ def _expected(page: Page, curves: pd.DataFrame) -> None:
 
     figure, axes = new_figure(f"Age ({page.parameters['unit']})", "Failures per asset")
     seen = page.frame(f"SELECT age, mcf FROM results.mcf WHERE {HERE} ORDER BY age")
-    seen = seen.iloc[[*range(0, len(seen), len(seen) // 300 + 1), -1]] if len(seen) else seen
+    seen = seen.iloc[thin(len(seen))]
     axes.step(
         [0, *seen["age"]], [0, *seen["mcf"]], where="post", color="black", linewidth=1, label="observed"
     )

@@ -1,29 +1,101 @@
-"""The stage that predicts each parts list and updates it from the field."""
+"""Stage: each parts list in models/ is predicted, and updated by tonight's field data."""
 
-from ramsflow.design.rates import MILLION, Item, Rate, Rates
-from ramsflow.tasks.jobs import Job, Night
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ramsflow.design.files import parts_lists
+from ramsflow.design.rates import Rates, rates_of
+from ramsflow.errors import InputError
+from ramsflow.fingerprint import file_hash
+from ramsflow.tasks.jobs import Job, Night, Tables, combine, problem, refusal
 from ramsflow.warehouse.reader import Reader
+
+if TYPE_CHECKING:
+    from ramsflow.design.field_data import Fleets
 
 
 def jobs(night: Night) -> list[Job]:
-    return []
+    project, found = night.project, []
+    lists = parts_lists(project.find("models"))
+    for path, bills in lists.items():
+        file, first = project.name_of(path), next(other for other in lists if other.stem == path.stem)
+        if first != path:
+            cause = f'has the same name as {first.name}; rename it, or add bom = "{path.name}" there'
+            fault = InputError(file, cause)
+            found.append(Job("parts", file, refusal, partial(tuple, (fault, "parts")), (str(fault),)))
+            continue
+        digests = {project.name_of(each): digest_of(each) for each in (path, *bills)}
+        linked = path.suffix.casefold() == ".toml" and b"field" in path.read_bytes().replace(b"\0", b"")
+        settings = project.settings
+        evidence = _fleets(night) if linked else {}, settings.confidence, settings.significance
+        arguments = partial(tuple, (path, file, *evidence))
+        found.append(Job("parts", path.stem, predict_list, arguments, (digests, evidence), digests, 0.5))
+    return found
+
+
+def digest_of(path: Path) -> str:
+    """A file that cannot be read is for its job to refuse."""
+    try:
+        return file_hash(path)
+    except OSError:
+        return "unreadable"
+
+
+def _fleets(night: Night) -> "Fleets":
+    from ramsflow.design.field_data import Experience
+
+    fleets: dict[str, dict[str, Experience]] = {source.fleet: {} for source in night.project.settings.sources}
+    for row in night.warehouse.rows(
+        """SELECT fleet, subsystem, failures, exposure, time_unit
+        FROM results.kpis JOIN results.populations USING (fleet, subsystem)
+        WHERE asset IS NULL AND failures IS NOT NULL AND exposure IS NOT NULL ORDER BY ALL"""
+    ):
+        fleets[row["fleet"]][row["subsystem"]] = Experience(
+            row["failures"], row["exposure"], row["time_unit"]
+        )
+    return fleets
+
+
+def predict_list(path: Path, file: str, fleets: "Fleets", confidence: float, significance: float) -> Tables:
+    from ramsflow.design.field_data import with_field_data
+    from ramsflow.design.parts_list import read_parts_list
+    from ramsflow.design.prediction import predict
+
+    parts = read_parts_list(path, file)
+    prediction, updates = with_field_data(parts, predict(parts), fleets, confidence, significance)
+    tables = {
+        "part_rates": prediction.parts,
+        "part_factors": prediction.factors,
+        "assembly_rates": prediction.assemblies,
+        "rate_sweeps": prediction.sweeps,
+        "rate_updates": updates,
+    }
+    notes = prediction.notes + [
+        f"{file}: {u['message']}" for u in updates.to_dict("records") if u["status"] != "ok"
+    ]
+    if len(flagged := prediction.parts.dropna(subset="flag")):
+        others = f" (and {len(flagged) - 1:,} more)" * (len(flagged) > 1)
+        first = flagged.iloc[0]
+        notes.append(f"{file}: {first['part']} is outside the handbook's range: {first['flag']}{others}")
+    warnings = combine(problem("warning", "parts", file, note) for note in notes)
+    return with_column(tables, "parts_list", parts.name) | warnings
+
+
+def with_column(tables: dict[str, pd.DataFrame], column: str, value: str) -> Tables:
+    return {name: rows.assign(**{column: value}) for name, rows in tables.items()}
 
 
 def stored_rates(warehouse: Reader) -> Rates:
     """This run's predicted and updated rates, for system models to refer to."""
+    columns = "parts_list, assembly, rate, shape, updated_rate, updated_shape"
     rows = warehouse.rows(
-        """SELECT parts_list, assembly, part, rate, shape, updated_rate, updated_shape FROM results.part_rates
-        UNION ALL
-        SELECT parts_list, assembly, NULL, rate, shape, updated_rate, updated_shape FROM results.assembly_rates
-        ORDER BY ALL"""
+        f"""SELECT {columns}, part FROM results.part_rates
+        UNION ALL SELECT {columns}, NULL FROM results.assembly_rates ORDER BY ALL"""
     )
-    return Rates(
-        Item(
-            row["parts_list"],
-            row["assembly"],
-            row["part"],
-            Rate(row["rate"] / MILLION, row["shape"]),
-            row["updated_rate"] and Rate(row["updated_rate"] / MILLION, row["updated_shape"], updated=True),
-        )
-        for row in rows
+    faults = warehouse.rows(
+        "SELECT message FROM results.problems WHERE kind = 'parts' AND severity <> 'warning' ORDER BY 1"
     )
+    return rates_of(rows, [fault["message"] for fault in faults])

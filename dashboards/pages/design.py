@@ -1,6 +1,64 @@
-from ramsflow.dashboards.page import Plan
+"""The design area: a front page, and a page for each parts list, allocation and study of alternatives."""
+
+from ramsflow.dashboards.page import Page, Plan, result_keys, slug
+from ramsflow.dashboards.sections import allocation, alternatives, prediction
 from ramsflow.warehouse.reader import Reader
+
+# For each kind of job: the words of its pages' titles, their names, and what draws them.
+_KINDS = {
+    "parts": (
+        "Prediction",
+        "SELECT DISTINCT parts_list AS name FROM results.assembly_rates",
+        prediction.draw,
+    ),
+    "allocation": ("Allocation", "SELECT system AS name FROM results.system_targets", allocation.draw),
+    "alternatives": ("Alternatives", "SELECT study AS name FROM results.design_studies", alternatives.draw),
+}
+
+
+def design_folder(kind: str, name: str) -> str:
+    """The page of a job of kind "parts", "allocation" or "alternatives"."""
+    return f"design/{slug(kind, name)}"
 
 
 def plan(warehouse: Reader) -> list[Plan]:
-    return []
+    pages = [
+        Plan(
+            design_folder(kind, name),
+            f"{title}: {name}",
+            draw,
+            (result_keys(warehouse, kind, name=name),),
+            {"name": name},
+        )
+        for kind, (title, sql, draw) in _KINDS.items()
+        for name in sorted(row["name"] for row in warehouse.rows(sql))
+    ]
+    return (
+        [Plan("design", "Design", _front, (result_keys(warehouse, *_KINDS),), seconds=0.1), *pages]
+        if pages
+        else []
+    )
+
+
+def _front(page: Page) -> None:
+    page.table(
+        """SELECT parts_list AS "Parts list", title, parts, environment, rate AS "Predicted rate",
+            updated_rate AS "Updated rate", 1e6 / nullif(coalesce(updated_rate, rate), 0) AS "MTBF (hours)",
+            (SELECT count(flag) FROM results.part_rates AS p WHERE p.parts_list = a.parts_list)
+                AS "Out of range",
+            (SELECT bool_or(conflict) FROM results.rate_updates AS u WHERE u.parts_list = a.parts_list)
+                AS "Conflicts with the field"
+        FROM results.assembly_rates AS a WHERE parent IS NULL ORDER BY parts_list""",
+        "Predictions, in failures per million hours",
+        links={"Parts list": lambda row: design_folder("parts", row["Parts list"])},
+    )
+    page.table(
+        'SELECT system, met AS "Target met", message AS finding FROM results.system_targets ORDER BY system',
+        "Targets and their allocation",
+        links={"system": lambda row: design_folder("allocation", row["system"])},
+    )
+    page.table(
+        "SELECT study, designs, message AS finding FROM results.design_studies ORDER BY study",
+        "Design alternatives",
+        links={"study": lambda row: design_folder("alternatives", row["study"])},
+    )

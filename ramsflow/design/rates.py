@@ -1,14 +1,11 @@
 """The rates that system models refer to: of one part or one assembly, predicted or field-updated."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from ramsflow.arrays import Floats
-from ramsflow.errors import RamsflowError, nearest
+from ramsflow.errors import InputError, RamsflowError, nearest
 
 MILLION = 1e6
 
@@ -24,15 +21,6 @@ class Rate:
     per_hour: float
     shape: float | None = None
     updated: bool = False
-
-    def draw(self, generator: np.random.Generator, size: int) -> Floats:
-        if self.shape is None:
-            return np.full(size, self.per_hour)
-        return generator.gamma(self.shape, self.per_hour / self.shape, size)
-
-    def weibull_scale(self, shape: float) -> float:
-        """The scale, in hours, of the Weibull life that has the same mean."""
-        return 1 / (self.per_hour * math.gamma(1 + 1 / shape))
 
 
 @dataclass(frozen=True)
@@ -59,7 +47,8 @@ class Item:
 class Rates:
     """Items by reference: "list/assembly/part", or as little of that as tells one from the rest."""
 
-    def __init__(self, items: Iterable[Item] = ()) -> None:
+    def __init__(self, items: Iterable[Item] = (), faults: Sequence[str] = ()) -> None:
+        self._faults = faults  # of the lists that were refused
         self._items: dict[str, list[Item]] = {}
         for item in items:
             for name in item.names:
@@ -71,6 +60,8 @@ class Rates:
         found = [item for item in found if item.path == reference] or found
         if not found:
             hint = nearest(reference, self._items) or "; no parts list has been read"
+            if self._faults:
+                hint = f"; it may be in a parts list that was refused: {self._faults[0]}"
             raise UnknownRateError(f"unknown part or assembly {reference!r}{hint}")
         if len(found) > 1:
             choices = " or ".join(repr(item.path) for item in found[:4])
@@ -78,6 +69,43 @@ class Rates:
         return (found[0].updated if updated else None) or found[0].predicted
 
 
+def rates_of(rows: Iterable[Mapping[str, Any]], faults: Sequence[str] = ()) -> Rates:
+    """From rows of part_rates and assembly_rates, with None for what is blank."""
+    items = (
+        Item(
+            row["parts_list"],
+            row["assembly"],
+            row.get("part"),
+            Rate(row["rate"] / MILLION, row["shape"]),
+            Rate(updated / MILLION, row["updated_shape"], True)
+            if (updated := row.get("updated_rate"))
+            else None,
+        )
+        for row in rows
+    )
+    return Rates(items, faults)
+
+
 def read_rates(folder: Path) -> Rates:
-    """The predicted rates of every parts list in a folder."""
-    return Rates()
+    """The predicted rates of a folder's parts lists. A faulty list is named if a search fails."""
+    from ramsflow.design.files import parts_lists
+    from ramsflow.design.parts_list import read_parts_list
+    from ramsflow.design.prediction import predict
+
+    rows, faults = [], []
+    for path in parts_lists(
+        sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    ):
+        try:
+            prediction = predict(read_parts_list(path))
+        except InputError as error:
+            faults.append(str(error))
+            continue
+        for frame in (prediction.parts, prediction.assemblies):
+            rows += (
+                frame.astype(object)
+                .where(frame.notna(), None)
+                .assign(parts_list=path.stem)
+                .to_dict("records")
+            )
+    return rates_of(rows, faults)

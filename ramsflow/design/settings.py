@@ -30,7 +30,8 @@ class SubsystemInputs(Section):
     importance: float = Field(1.0, gt=0, le=1)
     duty: float = Field(1.0, gt=0, le=1)
     ratings: Ratings | None = None
-    cost: PositiveFloat = 1.0
+    cost: PositiveFloat = 1.0  # of halving its hazard
+    exponent: float = Field(1.0, ge=0.1, le=5)  # how steeply further gains cost more
     min: float | None = Field(None, ge=0)
     max: float | None = Field(None, gt=0)
 
@@ -49,7 +50,6 @@ class Allocation(Section):
     availability: float | None = Field(None, gt=0, lt=1)
     time: PositiveFloat | None = None
     methods: tuple[Method, ...] | None = Field(None, min_length=1)  # default: all that apply
-    subsystems: tuple[str, ...] | None = Field(None, min_length=1)  # default: the inputs of the top
     components: dict[str, SubsystemInputs] = Field(default_factory=dict)
 
     @model_validator(mode="after")

@@ -13,6 +13,7 @@ CREATE TABLE store.part_rates (
     section VARCHAR,  -- of MIL-HDBK-217F Notice 2
     environment VARCHAR,  -- the handbook's symbol, such as GM
     formula VARCHAR,  -- how results.part_factors combine into rate
+    description VARCHAR,  -- the user's
     source VARCHAR,  -- the user's note of where a generic rate came from
     flag VARCHAR,  -- the stresses that are outside the handbook's range; NULL if none
     shape DOUBLE,  -- of the gamma distribution that the error factor implies; NULL without one
@@ -42,6 +43,7 @@ CREATE TABLE store.assembly_rates (
     parts DOUBLE,  -- how many parts one assembly holds
     environment VARCHAR,  -- the handbook's symbol, such as GM
     temperature DOUBLE,  -- ambient, in degrees Celsius
+    title VARCHAR,  -- the list's title, on the top assembly
     note VARCHAR,  -- the list's note, on the top assembly
     shape DOUBLE,  -- of the gamma distribution that the error factor implies; NULL without one
     updated_rate DOUBLE,  -- rate after field data on it or on what it holds; NULL without any
@@ -54,6 +56,7 @@ CREATE TABLE store.rate_sweeps (
     sweep VARCHAR,  -- environment or temperature
     environment VARCHAR,  -- given to every part; NULL in the temperature sweep
     temperature DOUBLE,  -- the list's ambient in degrees Celsius; every part's moves with it
+    as_listed BOOLEAN,  -- the point of the temperature sweep that is the list as written
     rate DOUBLE,  -- of the whole product, per million hours; NULL if a part has no rate there
     parts_flagged INTEGER  -- lines outside the handbook's range there, or with no rate
 );
@@ -125,6 +128,7 @@ CREATE TABLE store.allocations (
 -- Each study of design alternatives.
 CREATE TABLE store.design_studies (
     study VARCHAR,  -- the file's stem
+    title VARCHAR,  -- the file's title
     measure VARCHAR,  -- reliability or availability
     time DOUBLE,  -- in the model's unit; NULL for the long run
     time_unit VARCHAR,
@@ -145,6 +149,7 @@ CREATE TABLE store.designs (
     cost DOUBLE,
     weight DOUBLE,
     value DOUBLE,  -- the study's measure
+    failure_rate DOUBLE,  -- the constant rate, per unit of time, that gives that reliability
     feasible BOOLEAN,  -- within the budget and the weight limit
     on_front BOOLEAN,  -- no design within the weight limit is as cheap and better, or cheaper and as good
     best BOOLEAN,  -- the best feasible design

@@ -15,7 +15,8 @@ from ramsflow.words import count
 
 Found = dict[Key, str]  # each with its message
 
-_KEY = ", ".join(Key._fields)
+_STOOD = f"""SELECT {", ".join(Key._fields)}, min(since_run) AS since FROM history.conditions
+    WHERE list_contains($runs::INTEGER[], run_id) GROUP BY ALL"""
 _POPULATION = "fleet || CASE WHEN subsystem = 'all' THEN '' ELSE ' / ' || subsystem END"
 
 # By the table that they read: the conditions that are a query away.
@@ -26,7 +27,8 @@ _QUERIES = {
     "system_targets": """SELECT 'missed_target' AS kind, system AS subject,
         system || ' misses its target. ' || message AS message FROM results.system_targets WHERE NOT met""",
     "rate_updates": """SELECT 'rate_conflict' AS kind, fleet, subsystem,
-        concat_ws('/', parts_list, nullif(assembly, parts_list), part) AS subject, subject || ': ' || message AS message
+        concat_ws('/', parts_list, nullif(assembly, parts_list), part) AS subject,
+        subject || ': ' || message AS message
         FROM results.rate_updates WHERE conflict""",
     "fracas": """SELECT 'overdue_case' AS kind, case_id::VARCHAR AS subject,
         concat('Case ', case_id, ' (', mode, ') was due on ', due::DATE, ' and is still ', state,
@@ -69,9 +71,8 @@ def _compare(night: Night, stale: Found) -> dict[str, list[dict[str, Any]]]:
     )
     runs = [row["run_id"] for row in earlier]
     recent = runs[: night.project.settings.alerts.quiet_runs]
-    stood = f"SELECT {_KEY}, min(since_run) AS since FROM history.conditions WHERE list_contains($runs::INTEGER[], run_id) GROUP BY ALL"
-    last_night = {_key(row): row["since"] for row in warehouse.rows(stood, runs=runs[:1])}
-    lately = {_key(row) for row in warehouse.rows(stood, runs=recent)}
+    last_night = {_key(row): row["since"] for row in warehouse.rows(_STOOD, runs=runs[:1])}
+    lately = {_key(row) for row in warehouse.rows(_STOOD, runs=recent)}
 
     standing = dict(_queried(night)) | dict(_asset_findings(night, last_night)) | stale
     new = {key: standing[key] for key in news(standing, last_night, lately)}
@@ -132,7 +133,7 @@ def _changed_models(night: Night, last: int, recent: list[int]) -> Iterator[tupl
     """A return to a model chosen lately is no news, or two close models would alert in turn."""
     rows = night.warehouse.rows(
         f"""SELECT 'model_changed' AS kind, fleet, subsystem, new.model AS subject,
-            {_POPULATION} || ' now has the model ' || new.model || ' in place of ' || old.model || '.' AS message
+            concat({_POPULATION}, ' now has the model ', new.model, ', not ', old.model, '.') AS message
         FROM results.fits new JOIN history.fits old USING (fleet, subsystem)
         WHERE new.chosen AND old.chosen AND old.run_id = $last AND new.model <> old.model
             AND (fleet, subsystem, new.model) NOT IN (SELECT (fleet, subsystem, model) FROM history.fits

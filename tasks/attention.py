@@ -13,8 +13,8 @@ from ramsflow.planning.settings import AlertSettings
 from ramsflow.tasks.jobs import Job, Night, Tables, combine, problem
 
 _ASSETS = """
-SELECT subsystem, asset, f.horizon, f.expected_failures, f.lower, f.upper, failure_probability, expected_downtime,
-    forecast_ratio, policy, a."interval", a.upper AS longest_interval,
+SELECT subsystem, asset, f.horizon, f.expected_failures, f.lower, f.upper, failure_probability,
+    expected_downtime, forecast_ratio, policy, a."interval", a.upper AS longest_interval,
     CASE WHEN policy = 'replace' AND since_failure >= a."interval" THEN since_failure
          WHEN policy = 'overhaul' AND age >= a."interval" THEN age END AS past_interval
 FROM results.forecasts f JOIN results.forecast_basis USING (fleet, subsystem)
@@ -44,13 +44,14 @@ def population_keys(night: Night, fleet: str) -> str | None:
     """What identifies tonight's results for a fleet's populations."""
     return night.warehouse.value(
         """SELECT string_agg(split_part(result_key, '@', 1), ' ' ORDER BY name) FROM ops.current
-        JOIN results.populations ON kind = 'population' AND name = fleet || ' / ' || subsystem WHERE fleet = $fleet""",
+        JOIN results.populations ON kind = 'population' AND name = fleet || ' / ' || subsystem
+        WHERE fleet = $fleet""",
         fleet=fleet,
     )
 
 
 def stored_tests(night: Night, fleet: str) -> pd.DataFrame:
-    sql = "SELECT * EXCLUDE (fleet) FROM results.asset_tests WHERE fleet = $fleet ORDER BY subsystem, asset, test"
+    sql = "SELECT * EXCLUDE (fleet) FROM results.asset_tests WHERE fleet = $fleet ORDER BY ALL"
     return night.warehouse.frame(sql, fleet=fleet)
 
 
@@ -61,8 +62,8 @@ def _arguments(night: Night, source: Source) -> tuple[Any, ...]:
 
 def _idle_actions(night: Night, fleet: str) -> Tables:
     """A warning for each [[action]] that names no population with histories."""
-    sql = "SELECT list(subsystem ORDER BY subsystem) FROM results.populations WHERE fleet = $fleet AND stretches > 0"
-    known = night.warehouse.value(sql, fleet=fleet) or []
+    sql = "SELECT list(subsystem) FROM results.populations WHERE fleet = $fleet AND stretches > 0"
+    known = sorted(night.warehouse.value(sql, fleet=fleet) or [])
     return combine(
         problem(
             "warning",

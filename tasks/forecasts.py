@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ramsflow.config import Source
 from ramsflow.logs.population import Histories
 from ramsflow.logs.text import fold
 from ramsflow.planning import verdicts
@@ -29,16 +28,17 @@ def rows(study: Study) -> Tables:
         for action in study.settings.actions
         if action.fleet == population.fleet and fold(action.subsystem) == fold(population.subsystem)
     ]
-    parts = [_policy_rows(study, action) for action in actions]
     if not histories.failed.any() or not histories.exposure.any():
         verdict = "There is no forecast: it needs at least one failure and some operating time."
-        return combine([*parts, {"forecast_basis": pd.DataFrame([{"basis": "none", "verdict": verdict}])}])
+        basis = {"forecast_basis": pd.DataFrame([{"basis": "none", "verdict": verdict}])}
+        return combine([basis, *(_policy_rows(study, action, doubted=False) for action in actions)])
     horizons = study.settings.forecast.horizons_of(population.fleet)
     horizons = horizons or default_horizons(histories, population.time_unit)
     forecast = Forecast(histories, study.choice.chosen, _backtests(study, horizons))
     confidence = study.settings.confidence
     scored = _backtest_rows(forecast.backtests[1:], histories, confidence)
-    parts += [{"backtests": scored, "asset_tests": asset_tests(histories)}]
+    parts = [{"backtests": scored, "asset_tests": asset_tests(histories)}]
+    parts += [_policy_rows(study, action, doubted=forecast.basis.name == "constant") for action in actions]
     parts += [{"forecast_basis": pd.DataFrame([_basis_row(forecast, scored, horizons)])}]
     if not histories.retired.all():
         parts += [{"forecasts": forecast.table(horizon, confidence)} for horizon in horizons]
@@ -48,7 +48,7 @@ def rows(study: Study) -> Tables:
 
 
 def _backtests(study: Study, horizons: tuple[float, ...]) -> list[Backtest]:
-    source: Source = study.source
+    source = study.source
     modelling = source.for_subsystem(study.population.subsystem)
 
     def choose(past: Histories) -> Fit | None:
@@ -107,7 +107,7 @@ def _basis_row(forecast: Forecast, scored: pd.DataFrame, horizons: tuple[float, 
     return row | {"verdict": " ".join(sentences)}
 
 
-def _policy_rows(study: Study, action: ActionSettings) -> Tables:
+def _policy_rows(study: Study, action: ActionSettings, doubted: bool) -> Tables:
     if action.preventive_cost is None or action.failure_cost is None:
         return {}
     histories, fit = study.histories, study.choice.chosen
@@ -127,7 +127,7 @@ def _policy_rows(study: Study, action: ActionSettings) -> Tables:
         "run_to_failure_cost_rate": policy.run_to_failure_rate,
         "saving": policy.saving,
         "assets_due": policy.due,
-        "advice": verdicts.policy_advice(policy, study.population.time_unit),
+        "advice": verdicts.policy_advice(policy, study.population.time_unit, doubted),
     }
     curve = pd.DataFrame({"interval": policy.intervals, "cost_rate": policy.cost_rates})
     return {"actions": pd.DataFrame([row]), "cost_curves": curve}
@@ -141,7 +141,7 @@ def _spares_rows(forecast: Forecast, action: ActionSettings, unit: str) -> Table
     expected = float(demand.total.mean[0])
     advice = (
         f"Stock {count(stock, 'spare')}: {number(expected)} failures are expected in the lead time of "
-        f"{number(action.lead_time)} {unit}, and that stock covers them with a chance of {percentage(achieved)}."
+        f"{number(action.lead_time)} {unit}, and the chance that it lasts is {percentage(achieved)}."
     )
     row = {"lead_time": action.lead_time, "service_level": action.service_level, "expected_demand": expected}
     return {"spares": pd.DataFrame([row | {"stock": stock, "achieved_level": achieved, "advice": advice}])}

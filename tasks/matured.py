@@ -12,25 +12,29 @@ from ramsflow.tasks.jobs import Job, Night, Tables, combine
 
 SPACING = 1 / 3  # of its horizon: how far the log must move on before another forecast is kept
 
+_CARRIED = "SELECT * EXCLUDE (run_id, result_key) FROM history.{} WHERE fleet = $fleet AND run_id = $last"
 _ENDS = "SELECT subsystem, asset, max(ended) AS now FROM clean.histories WHERE fleet = $fleet GROUP BY ALL"
 _TONIGHT = f"""
 SELECT fleet, subsystem, asset, horizon, $run AS made_in, now AS origin, expected_failures, lower, upper,
     interval_probability, constant_failures
-FROM results.forecasts JOIN ({_ENDS}) USING (subsystem, asset) JOIN results.populations USING (fleet, subsystem)
+FROM results.forecasts JOIN ({_ENDS}) USING (subsystem, asset)
+JOIN results.populations USING (fleet, subsystem)
 WHERE fleet = $fleet AND ordered ORDER BY subsystem, horizon, asset
 """
 _WAITING = f"""
-WITH waiting AS (SELECT * EXCLUDE (run_id, result_key) FROM history.pending_forecasts WHERE fleet = $fleet AND run_id = $last),
+WITH waiting AS ({_CARRIED.format("pending_forecasts")}),
 failures AS (
-    SELECT w.subsystem, w.asset, horizon, made_in, count(*) AS observed FROM waiting w JOIN clean.histories h
-    ON (w.fleet, w.subsystem, w.asset) = (h.fleet, h.subsystem, h.asset)
-    WHERE h.fleet = $fleet AND failed AND ended > (SELECT min(origin) FROM waiting) AND ended > origin AND ended <= origin + horizon
+    SELECT subsystem, asset, horizon, made_in, count(*) AS observed
+    FROM waiting JOIN clean.histories USING (fleet, subsystem, asset)
+    WHERE fleet = $fleet AND failed AND ended > (SELECT min(origin) FROM waiting)
+        AND ended > origin AND ended <= origin + horizon
     GROUP BY ALL)
 SELECT waiting.*, now, coalesce(observed, 0) AS observed
-FROM waiting LEFT JOIN ({_ENDS}) USING (subsystem, asset) LEFT JOIN failures USING (subsystem, asset, horizon, made_in)
+FROM waiting LEFT JOIN ({_ENDS}) USING (subsystem, asset)
+LEFT JOIN failures USING (subsystem, asset, horizon, made_in)
 ORDER BY made_in, subsystem, horizon, asset
 """
-_SCORED = "SELECT * EXCLUDE (run_id, result_key) FROM history.forecast_scores WHERE fleet = $fleet AND run_id = $last"
+_SCORED = _CARRIED.format("forecast_scores")
 
 
 def jobs(night: Night) -> list[Job]:
@@ -81,7 +85,7 @@ def rows(
 
 
 def _elapsed(batch: pd.DataFrame, dated: bool) -> float:
-    """How far the log has moved on: by the calendar, or without dates for the typical asset that has run since."""
+    """How far the log has moved on: by the calendar, or else for the typical asset that has run since."""
     if dated:
         return batch["now"].max() - batch["origin"].max()
     run = batch["now"] - batch["origin"]

@@ -102,8 +102,8 @@ def _backtests(page: Page) -> None:
     page.heading("How far to trust it", 3)
     page.text(
         "At each cutoff the model was chosen and fitted on earlier data only. Deviance measures the misses "
-        "asset by asset, and lower is better. A forecast that cannot tell assets apart finds 10% of the failures "
-        "on its top tenth."
+        "asset by asset, and lower is better. A forecast that cannot tell assets apart finds 10% of the "
+        "failures on its top tenth."
     )
     page.table(
         f"""SELECT CASE role WHEN 'constant' THEN 'Constant fleet MTBF' WHEN 'model' THEN 'Chosen model'
@@ -148,7 +148,8 @@ def _backtest_figure(page: Page) -> None:
 def _matured(page: Page) -> None:
     page.table(
         f"""SELECT made_in AS "Run", made_at AS "Log to", horizon AS "Horizon ({_labels(page)[0]})",
-            expected_failures, observed_failures, deviance / constant_deviance AS "Deviance, of the constant's",
+            expected_failures, observed_failures,
+            deviance / constant_deviance AS "Deviance, of the constant's",
             coverage AS "Inside their interval", stated_coverage AS "Should be inside",
             top_tenth_share AS "On the top tenth"
         FROM results.forecast_scores WHERE {HERE} ORDER BY made_in DESC, horizon LIMIT 12""",

@@ -1,7 +1,8 @@
 """Which of a fleet's assets need attention, why, and how sure that is.
 
-False discoveries are controlled by Benjamini and Hochberg's procedure over all the tests of a fleet:
-every asset, subsystem and kind of test.
+False discoveries are controlled by Benjamini and Hochberg's procedure over all of a fleet's assets and
+subsystems. Each of the two kinds of test has half of the rate to itself, so that many true bad actors
+do not let false rises through.
 """
 
 from typing import Any
@@ -28,7 +29,7 @@ def q_values(p_values: Floats) -> Floats:
 
 def judge(tests: pd.DataFrame, settings: AlertSettings) -> pd.DataFrame:
     """The tests with their `q_value`, and `found`: the excess is both sure and large enough to matter."""
-    q = q_values(tests["p_value"].to_numpy(float))
+    q = np.minimum(2 * tests.groupby("test")["p_value"].transform(lambda p: q_values(p.to_numpy())), 1.0)
     large = tests["observed"] >= settings.min_rate_ratio * tests["expected"]
     return tests.assign(q_value=q, found=large & (q <= settings.false_discovery_rate))
 
@@ -54,8 +55,8 @@ def rank_assets(assets: pd.DataFrame, tests: pd.DataFrame, unit: str, dated: boo
     """Add each row's finding, reason, sureness, evidence and rank.
 
     `assets` has a row for each subsystem and asset: its forecast, `past_interval` (how old it is, if it
-    is due preventive work), the `policy`, `interval` and `longest_interval` of that work, and the population's
-    `forecast_ratio`. `tests` are as `judge` returns them.
+    is due preventive work), the `policy`, `interval` and `longest_interval` of that work, and the
+    population's `forecast_ratio`. `tests` are as `judge` returns them.
     """
     keys = ["subsystem", "asset"]
     by_population = assets.groupby("subsystem")["expected_failures"]
@@ -84,23 +85,22 @@ def rank_assets(assets: pd.DataFrame, tests: pd.DataFrame, unit: str, dated: boo
     table = assets.merge(worded, how="left", on=keys)
     table["needs_attention"] = table["finding"].notna()
     table["reason"] = table["reason"].where(table["needs_attention"], "Nothing unusual.")
-    doubt = table["sureness"].map(dict(zip(SURENESS, (0, 0, 1), strict=True))).fillna(2)
-    order = np.lexsort((table["asset"], table["subsystem"], -table["expected_failures"], doubt))
+    doubt = table["sureness"].map(SURENESS.index, na_action="ignore").fillna(len(SURENESS))
+    tested = table["finding"].isin(["rate_rose", "bad_actor"])
+    order = np.lexsort((table["asset"], table["subsystem"], -table["expected_failures"], doubt, ~tested))
     return table.iloc[order].assign(rank=np.arange(1, len(table) + 1))
 
 
 def _sureness_of_test(q: float) -> tuple[str, str]:
-    if q <= 0.001:
-        return "high", "Fewer than 1 in 1,000 findings this strong are chance."
-    return (
-        "medium" if q <= 0.05 else "low",
-        f"About 1 in {number(round(1 / q))} findings this strong is chance.",
-    )
+    sureness = "high" if q <= 0.01 else "medium" if q <= 0.05 else "low"
+    odds = max((odds for odds in (2, 5, 10, 20, 50, 100, 1000) if q * odds <= 1), default=1)
+    return sureness, f"At most 1 in {odds:,} findings this strong is down to chance."
 
 
 def _due(row: Any, unit: str) -> tuple[str, str, str, str]:
     work = "replacement" if row.policy == "replace" else "overhaul"
-    reason = f"Due for {work}: it has run {number(row.past_interval)} {unit}, and the best interval is {number(row.interval)}."
+    run, interval = number(row.past_interval), number(row.interval)
+    reason = f"Due for {work}: it has run {run} {unit}, and the best interval is {interval}."
     if np.isnan(row.longest_interval):
         return "due", reason, "low", "The data also allow that running to failure is as good."
     if row.past_interval >= row.longest_interval:

@@ -25,7 +25,7 @@ USUAL_HORIZONS = {"weeks": (4.0, 13.0), "months": (1.0, 3.0), "years": (0.25, 1.
 
 
 def default_horizons(histories: Histories, unit: str) -> tuple[float, float]:
-    """A month and a quarter. For another kind of unit, or a shorter log, about a tenth of the log and 3 times that."""
+    """A month and a quarter. For other units, or a shorter log, about a tenth of the log and thrice that."""
     last = histories.ended[histories.last] if histories.ordered else histories.gaps()[1]
     span = float(last.max() - histories.began.min())
     if hours := hours_in(unit):

@@ -46,25 +46,29 @@ def _dispersion(failures: Floats, exposure: Floats) -> float:
     """The variance of an asset's count over its mean, at least 1.
 
     It comes from differences between neighbouring periods, which lasting differences and changes of
-    rate hardly touch. Bursts may be longer than one period, so longer ones are tried too.
+    rate hardly touch. Bursts may outlast a period, so longer ones are tried where there are enough.
     """
-    shared = _at_fleet_rate(failures, exposure) if failures.shape[1] > 1 else exposure
+    assets, totals = failures.shape[1], failures.sum(axis=0)
+    shared = _at_fleet_rate(failures, exposure) if assets > 1 else exposure
+    freedom = 1 - 1 / assets or 1.0  # sharing out a period's failures uses up one asset's worth
+    weight = 1 / np.maximum(totals, 3 * totals.mean())  # so that a few wild assets do not set it for all
     estimates = [1.0]
-    for length in (1, 2, 4):
-        count, base = (table.reshape(-1, length, table.shape[1]).sum(axis=1) for table in (failures, shared))
+    for length in (1, 2, 4, 8):
+        count, base = (table.reshape(-1, length, assets).sum(axis=1) for table in (failures, shared))
         both, share = count[1:] + count[:-1], base[1:] / (base[1:] + base[:-1])
-        usable = (both > 1) & (share > 0.1) & (share < 0.9)
-        squares = ((count[1:] - both * share) ** 2 / (share * (1 - share)))[usable]
-        if len(squares) >= 8:
-            # Sharing out a period's failures uses up one asset's worth of freedom.
-            freedom = 1 - 1 / failures.shape[1] or 1.0
-            estimates.append((squares / both[usable]).mean() / freedom)
+        usable = (both > 0) & (share > 0.1) & (share < 0.9)
+        if usable.sum() >= 8 * length:
+            squares = (count[1:] - both * share) ** 2 / (share * (1 - share))
+            estimates.append((weight * squares)[usable].sum() / (weight * both)[usable].sum() / freedom)
     return max(estimates)
 
 
 def _upper_tail(count: Floats, others: Floats, share: Floats, dispersion: float) -> Floats:
-    """The chance that at least `count` of `count + others` events fall to one with this share."""
-    tail = special.betainc(count / dispersion, others / dispersion + 1, share)
+    """The mid-p chance of `count` or more events for one with this share, while the rest have `others`."""
+    tail = (
+        sum(special.betainc((count + step) / dispersion, others / dispersion + 1, share) for step in (0, 1))
+        / 2
+    )
     return np.where((count > 0) & np.isfinite(tail), tail, 1.0)
 
 

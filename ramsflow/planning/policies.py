@@ -138,7 +138,7 @@ def _from_new(process: Process, times: Floats) -> Floats:
 
 
 def _minima(times: Floats, rates: Floats, renews: bool) -> tuple[Floats, Floats]:
-    """Each row's best interval and its cost rate. The interval is infinite where waiting longest is as good."""
+    """Each row's best interval, infinite where waiting longest is as good, and its cost rate."""
     last = np.isfinite(rates).sum(axis=1) - 1
     rates, row = np.nan_to_num(rates, nan=np.inf, posinf=np.inf), np.arange(len(rates))
     best = np.clip(rates.argmin(axis=1), 1, len(times) - 2)
@@ -156,6 +156,6 @@ def _present_rate(fit: Fit, histories: Histories, time: float) -> float:
 
 
 def spares(demand: Counts, service_level: float) -> tuple[int, float]:
-    """The fewest spares that meet one count of failures with this probability, and the chance that they do."""
+    """The fewest spares that meet one count of failures with this probability, and their actual chance."""
     stock = demand.quantile(service_level)
     return int(stock[0]), float(demand.cdf(stock)[0])

@@ -30,7 +30,7 @@ REPAIRS: dict[str, Repair] = {
 
 
 class Hazard(Protocol):
-    """A cumulative hazard after `further` more failures, and its inverse. Times, draws and assets broadcast."""
+    """A cumulative hazard after `further` more failures, and its inverse. The arrays broadcast."""
 
     def cumulative(self, time: Floats, draw: Ints, asset: Ints, further: int = 0) -> Floats: ...
 
@@ -173,7 +173,7 @@ def process_of(
 
 
 def _draw_parameters(fit: Fit, rng: np.random.Generator, draws: int) -> Floats:
-    """Draws in opposite pairs with exactly the fit's covariance, given q, on which the present state rests."""
+    """Opposite pairs with exactly the fit's covariance, given q, on which the present state rests."""
     covariance = fit.covariance
     if "q" in fit.names:
         covariance = covariance - np.outer(covariance[2], covariance[2]) / covariance[2, 2]

@@ -1,4 +1,4 @@
-"""Small structures for the tests of the dynamic solvers, and a brute-force chain that shares no code with them."""
+"""Small structures for testing the dynamic solvers, and a brute-force chain that shares no code with them."""
 
 import random
 from dataclasses import replace
@@ -120,8 +120,11 @@ class BruteForce:
         down = [name in began for name in g.inputs]
         if g.kind == "spare":
             usable = [name for name in g.inputs if name not in began and holder.get(name, g.name) == g.name]
-            for name in [name for name in holder if holder[name] == g.name]:
-                del holder[name]
+            for name in g.inputs:
+                in_use = holder.get(name) == g.name and holder.pop(name)
+                failed_in_use = holder.pop(f"{name} of {g.name}", None) or in_use
+                if failed_in_use and name in began and name in self.structure.gates:
+                    holder[f"{name} of {g.name}"] = g.name
             holder |= dict.fromkeys(usable[: g.k], g.name)
             return len(usable) < g.k
         starts = [began.get(name, 0) for name in g.inputs]
@@ -153,7 +156,8 @@ class BruteForce:
             if name not in g.inputs or g.name not in s.beneath(s.top, *(other.name for other in governors)):
                 continue
             speed = self.speed(g.name, down, holder)
-            if speed is not None and (g.kind != "spare" or holder.get(name) == g.name):
+            running = holder.get(name) == g.name or f"{name} of {g.name}" in holder
+            if speed is not None and (g.kind != "spare" or running):
                 working = sum(below not in down for below in g.inputs)
                 speeds.append(speed * (g.acceleration[max(working, 1) - 1] if g.acceleration else 1))
         return max(speeds, default=None)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph, linalg
+from scipy.sparse import linalg
 
 from ramsflow.arrays import Floats, run_starts
 from ramsflow.systems.chain_states import Chain
@@ -22,9 +22,8 @@ SETTLED = 1e-10  # the relative change in every state's probability, over a doub
 
 def long_run(chain: Chain, check_time: Callable[[], None]) -> tuple[Floats, Floats]:
     """Each state's limiting probability, and the mean time spent in it if it is ever left for good."""
-    _, classes = csgraph.connected_components(chain.rates, connection="strong")
-    order = np.argsort(-classes, kind="stable")  # classes are numbered from the last to be reached
-    classes, rates = classes[order], chain.rates[order][:, order]
+    order = np.argsort(chain.classes, kind="stable")
+    classes, rates = chain.classes[order], chain.rates[order][:, order]
     arriving, leaving = chain.initial[order], rates.sum(axis=1)
     # States that are never returned to are taken together, as one triangular system.
     groups = np.where(np.bincount(classes)[classes] == 1, -1, classes)

@@ -9,10 +9,11 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
-from numba import njit
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from ramsflow.arrays import Bools, Floats, Ints
 from ramsflow.systems.gates import (
@@ -23,14 +24,17 @@ from ramsflow.systems.gates import (
     PRIORITY,
     SHARING,
     SPARE,
+    SPENT,
     Bytes,
     Records,
     find_speeds,
+    kernel,
+    refreshed,
     settle,
     wire,
 )
 from ramsflow.systems.limits import TooLarge
-from ramsflow.systems.structure import Structure
+from ramsflow.systems.structure import Component, Structure
 
 MAX_BYTES = 400_000_000  # for the states, and again for the transitions
 MAX_UNCERTAIN = 16  # components that may or may not be down at time 0
@@ -51,6 +55,12 @@ class Chain:
     def __len__(self) -> int:
         return len(self.initial)
 
+    @cached_property
+    def classes(self) -> Ints:
+        """Each state's class of mutually reachable states. No transition leads to a lower number."""
+        count, labels = csgraph.connected_components(self.rates, connection="strong")
+        return count - 1 - labels  # the search completes a class after all that it leads to
+
 
 def explore(structure: Structure, absorb: bool, max_states: int, check_time: Callable[[], None]) -> Chain:
     """The chain of a structure. With `absorb`, it ends when the top first goes down."""
@@ -64,6 +74,12 @@ def explore(structure: Structure, absorb: bool, max_states: int, check_time: Cal
     states, chances = zip(*starts, strict=True)
     down = search.states[:size, search.wiring.top] & DOWN != 0
     return Chain(rates, np.bincount(states, chances, size), down)
+
+
+@cache
+def compile_search() -> None:
+    """Compile the kernels, or load them, by exploring one component."""
+    explore(Structure("", {"": Component("")}, {}), True, 10, lambda: None)
 
 
 def _beginnings(structure: Structure) -> list[tuple[list[int], float]]:
@@ -90,7 +106,7 @@ class _Search:
     def __init__(self, structure: Structure, absorb: bool, max_states: int) -> None:
         self.wiring = wiring = wire(structure)
         laws = [(c.life, c.repair) for c in structure.components.values()]
-        self.rates = np.array([[law.values[0] if law else 0.0 for law in pair] for pair in laws])
+        self.rates = np.array([[law.values[0] if law else 0.0 for law in pair] for pair in laws], float)
         self.prune = structure.coherent and not structure.repairable
         self.absorb = absorb or self.prune
         self.pause = not structure.age_while_down
@@ -123,7 +139,8 @@ class _Search:
         stop = min(len(self.transitions), self.edges + len(self.rates) + SLICE // self.states.shape[1])
         self.size, self.done, self.edges = _expand(
             *(wiring.nodes, wiring.edges, self.rates, wiring.top, self.absorb, self.prune, self.pause),
-            *(self.states, self.keys, self.slots, self.transitions[:stop], self.size, self.done, self.edges),
+            *(self.states, self.keys, self.keys.view(np.uint8), np.empty(len(wiring.nodes))),
+            *(self.slots, self.transitions[:stop], self.size, self.done, self.edges),
         )
         if self.size > self.max_states:
             raise TooLarge(f"its Markov chain has more than {self.max_states:,} states")
@@ -149,7 +166,7 @@ def _longer(table: np.ndarray, rows: int) -> np.ndarray:
     return longer
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _expand(
     nodes: Records,
     edges: Records,
@@ -160,6 +177,8 @@ def _expand(
     pause: bool,
     states: Bytes,
     keys: np.ndarray,
+    key_bytes: Bytes,
+    speeds: Floats,
     slots: Ints,
     transitions: Records,
     size: int,
@@ -168,7 +187,6 @@ def _expand(
 ) -> tuple[int, int, int]:
     """Add the successors of the states from `done` on, until they or the space run out."""
     components, queue = len(rates), len(nodes) + len(edges)
-    speeds, key_bytes = np.empty(len(nodes)), keys.view(np.uint8)
     while done < size and size + components < len(states) and found + components <= len(transitions):
         state = states[done]
         stopped = state[top] & DOWN != 0
@@ -197,7 +215,7 @@ def _expand(
     return size, done, found
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _toggle(nodes: Records, rates: Floats, state: Bytes, queue: int, c: int) -> None:
     """Fail or repair a component. Place 0 in a queue is under repair, and place 1 is next."""
     ahead = 0
@@ -207,11 +225,11 @@ def _toggle(nodes: Records, rates: Floats, state: Bytes, queue: int, c: int) -> 
                 ahead += 1
                 if state[c] & BROKEN and state[queue + other]:
                     state[queue + other] -= 1
-    state[c] ^= BROKEN
+    state[c] = refreshed(state[c] ^ BROKEN)
     state[queue + c] = min(max(ahead + 1 - nodes[c].crews, 0), 255) if state[c] & BROKEN else 0
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _make_key(
     nodes: Records,
     edges: Records,
@@ -234,7 +252,9 @@ def _make_key(
             if key[n] & LIVE:
                 key[n] = LIVE | state[n] & (DOWN | HELD)
                 for e in range(nodes[n].first, nodes[n].last):
-                    key[len(nodes) + e] = state[len(nodes) + e] | (state[edges[e].node] & DOWN) << 1
+                    mark, below = state[len(nodes) + e], edges[e].node
+                    matters = mark != SPENT or key[below] & LIVE != 0
+                    key[len(nodes) + e] = mark * matters | (state[below] & DOWN) << 2
             else:
                 key[n] = 0
     else:
@@ -242,7 +262,7 @@ def _make_key(
             key[i] = state[i]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _mark_safe(nodes: Records, edges: Records, rates: Floats, state: Bytes, key: Bytes) -> None:
     """Mark nodes that can never go down, such as a priority AND whose order is spoilt."""
     for n in range(len(nodes)):
@@ -256,7 +276,7 @@ def _mark_safe(nodes: Records, edges: Records, rates: Floats, state: Bytes, key:
             key[n] = SAFE * (possible < nodes[n].k)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _mark_live(nodes: Records, edges: Records, components: int, top: int, state: Bytes, key: Bytes) -> None:
     """Mark the top, the undecided inputs of what is live, and the gates that claim or load what is live."""
     marks = len(nodes)
@@ -284,7 +304,7 @@ def _mark_live(nodes: Records, edges: Records, components: int, top: int, state:
                     again = True
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _look_up(keys: np.ndarray, slots: Ints, row: int) -> int:
     """The first row with the key of `row`, which is entered in the hash table if it is new."""
     code = np.uint64(0)
@@ -303,7 +323,7 @@ def _look_up(keys: np.ndarray, slots: Ints, row: int) -> int:
     return row
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _index(keys: np.ndarray, slots: Ints, size: int) -> None:
     for row in range(size):
         _look_up(keys, slots, row)

@@ -3,7 +3,8 @@
 Both methods rest on uniformisation (Jensen's method), in which every term is positive, so that a
 probability of 1e-30 keeps its relative accuracy. A small chain squares its transition matrix, and its
 cost grows only with the logarithm of rate times time. A large one takes sparse steps until its
-distribution keeps its shape, and follows the one remaining exponential from there.
+distribution keeps its shape, and follows the one remaining exponential from there. Without repair
+it never does, so its long times go to `chain_laplace.py`.
 """
 
 import math
@@ -13,12 +14,14 @@ import numpy as np
 from scipy import sparse, special
 
 from ramsflow.arrays import Floats
+from ramsflow.systems.chain_laplace import by_inversion
 from ramsflow.systems.chain_states import Chain
 from ramsflow.systems.limits import TooLarge
 
-SMALL, DENSE = 150, 2500  # always square up to the first number of states, and never beyond the second
+SMALL, DENSE = 200, 2500  # always square up to the first number of states, and never beyond the second
 TERMS = 60  # of the series for one short step
-MAX_STEPS = 2**22
+MAX_WORK = 1e10  # sparse steps times transitions
+FEW_JUMPS = 500
 SETTLED = 1e-10  # the relative change in every state's probability, over a doubling of the steps
 NEGLIGIBLE = 1e-150  # its square is not subnormal, which would be slow
 
@@ -32,20 +35,31 @@ class Transient:
         self.rate = 1.05 * leaving.max() or 1.0  # every state may stay put, so the steps cannot cycle
         self.step = sparse.csr_array(chain.rates / self.rate + sparse.diags_array(1 - leaving / self.rate))
         self.moving = leaving > 0
+        self.stiff = bool(np.any(self.moving & (leaving < self.rate / 50)))
         self.vector = chain.initial
         self.earned = (chain.initial @ rewards)[None]  # the expected rewards after 0, 1, 2, ... steps
         self.settled = False
 
     def at(self, times: Floats) -> tuple[Floats, Floats]:
         """The expected rewards at each time, and their integrals from 0."""
-        jumps = self.rate * times
+        jumps, size = self.rate * times, len(self.chain)
         needed = _window(jumps.max(initial=0.0))[1]
-        size = len(self.chain)
-        # Squaring costs about as much as this many sparse steps, so try those first.
-        worth = size**2 * (size + len(times)) * math.log2(needed) / (20 * self.step.nnz + 200_000)
-        allowed = 0 if size <= SMALL else worth if size <= DENSE else MAX_STEPS
-        while len(self.earned) < min(needed, allowed) and not self.settled:
-            self._take_steps(min(max(len(self.earned), 256), needed - len(self.earned)))
+        if (
+            size > 3 * SMALL
+            and self.stiff
+            and needed > 20 * FEW_JUMPS
+            and self.chain.classes.max() == size - 1
+        ):
+            late = jumps > FEW_JUMPS
+            if inverted := by_inversion(self.chain, self.rewards, times[late], self.check_time):
+                both = np.empty((2, len(times), self.rewards.shape[1]))
+                both[:, late], both[:, ~late] = inverted, self.at(times[~late])
+                return both[0], both[1]
+        # A large chain may settle for less work than squaring would take, so it tries that first.
+        work = size**2 * (size + len(times)) * math.log2(needed) / 40 if size <= DENSE else MAX_WORK
+        allowed = min(needed, work / (self.step.nnz + 10_000)) if size > SMALL else 0
+        while len(self.earned) < allowed and not self.settled:
+            self._take_steps(math.ceil(min(max(len(self.earned), 256), allowed - len(self.earned))))
         if self.settled or len(self.earned) >= needed:
             values, integrals = self._from_steps(jumps)
         elif size <= DENSE:

@@ -1,8 +1,8 @@
 """What the gates do: the one definition that the Markov chain and the simulator both run.
 
 A structure is wired into arrays, components first and then each gate after its inputs. A state is
-one byte of flags for each node, followed by one mark for each input of a gate. The mark says that a
-spare gate holds that input, or that this input of a priority AND went down too early.
+one byte of flags for each node, followed by one mark for each input of a gate. A mark says that a
+spare gate is using that input, or that this input of a priority AND went down too early.
 
 The rules are set out in docs/dynamic-gates.md. Without repair they are those of the Storm model
 checker, except that the dependents of one trigger go down together.
@@ -20,17 +20,21 @@ from ramsflow.systems.structure import Gate, Structure
 Bytes = NDArray[np.uint8]
 Records = NDArray[np.void]
 
+# Kernels allocate nothing, so they can do without reference counts, which would take a third of the time.
+kernel = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+
 # A component is DOWN while it is BROKEN itself or FORCED by a trigger. A spare gate has HELD its units.
 DOWN, BROKEN, FORCED, HELD = 1, 2, 4, 8
 COMPONENT, AT_LEAST, PARITY, FEEDBACK, PRIORITY, SPARE, SHARING = range(7)
+IN_USE, SPENT = 1, 2  # a spare gate's marks. A SPENT subtree failed in use, and what is left of it runs on
 DORMANT = -1.0
 
 NODE = np.dtype(
     [
         ("kind", "i4"),
         ("k", "i4"),
-        ("first", "i4"),  # its inputs, or a component's triggers, are edges[first:last]
-        ("last", "i4"),
+        ("first", "u4"),  # its inputs, or a component's triggers, are edges[first:last]
+        ("last", "u4"),
         ("pool", "i4"),  # the crews that repair it
         ("crews", "i4"),  # how many they are
         ("governed", "?"),  # it is beneath a spare or load-sharing gate
@@ -40,7 +44,7 @@ NODE = np.dtype(
 )
 EDGE = np.dtype(
     [
-        ("node", "i4"),
+        ("node", "u4"),
         ("wakes", "?"),  # the input runs when the gate does
         ("acceleration", "f8"),  # on a load-sharing gate's ith edge: with i inputs working
     ],
@@ -93,7 +97,7 @@ def _rule(gate: Gate) -> tuple[int, int]:
         "atleast": (AT_LEAST, gate.k),
         "xor": (PARITY, 1),
         "not": (PARITY, 0),
-        "feedback": (FEEDBACK, 0),
+        "feedback": (FEEDBACK, max(len(gate.inputs) - 1, 1)),
         "priority_and": (PRIORITY, len(gate.inputs)),
         "spare": (SPARE, gate.k),
         "load_sharing": (SHARING, len(gate.inputs) - gate.k + 1),
@@ -103,7 +107,8 @@ def _rule(gate: Gate) -> tuple[int, int]:
 def crew_pools(structure: Structure) -> dict[str, tuple[str | None, int]]:
     """The gate whose crews repair each component (None for the system's), and their number.
 
-    Of several gates, the one over the fewest components wins. A component left out has its own crew.
+    Of several gates, the one over the fewest components wins, and then the lower one. A component
+    that is left out has a crew of its own.
     """
     pools: dict[str, tuple[str | None, int]] = {}
     if structure.crews is not None:
@@ -114,69 +119,98 @@ def crew_pools(structure: Structure) -> dict[str, tuple[str | None, int]]:
             gate.name,
             gate.crews,
         )
-        for gate in structure.gates.values()
-        if gate.crews is not None
+        for gate in map(structure.gates.get, reversed(structure.beneath(*structure.gates)))
+        if gate and gate.crews is not None
     ]
-    for members, name, crews in reversed(sorted(staffed, key=lambda pool: len(pool[0]))):
+    for members, name, crews in sorted(staffed, key=lambda pool: -len(pool[0])):
         pools |= dict.fromkeys(members, (name, crews))
     return pools
 
 
-@njit(cache=True, nogil=True)
+@kernel
+def refreshed(flags: int) -> int:
+    """A component's flags, with DOWN made to agree with the others."""
+    return flags & ~DOWN | (flags & (BROKEN | FORCED) != 0)
+
+
+@kernel
 def settle(nodes: Records, edges: Records, components: int, state: Bytes) -> None:
-    """Bring a state up to date after any BROKEN flags have changed.
+    """Bring a state up to date after components have broken or been repaired.
 
     Each round is one instant: the gates answer, and only then do triggers act on their dependents.
     """
-    marks = len(nodes)
     again = True
     while again:
         again = False
-        for c in range(components):
-            state[c] = state[c] & ~DOWN | (state[c] & (BROKEN | FORCED) != 0)
-        for g in range(components, len(nodes)):
+        for g in range(np.uint64(components), np.uint64(len(nodes))):
             kind, k, first, last = nodes[g].kind, nodes[g].k, nodes[g].first, nodes[g].last
-            count = 0
             if kind == SPARE:
-                for e in range(first, last):
-                    unit, held = edges[e].node, state[marks + e] == 1
-                    usable = not state[unit] & DOWN
-                    wanted = count < k and usable and (held or not state[unit] & HELD)
-                    count += wanted
-                    if wanted != held:
-                        state[marks + e] = wanted
-                        state[unit] ^= HELD
-                        again |= held and usable  # an earlier gate may be waiting for it
-                down = count < k
+                units, released = _claim(nodes, edges, g, state)
+                down = units < k
+                again |= released  # an earlier gate may be waiting for it
             elif kind == PRIORITY:
-                before = True
-                for e in range(first, last):
-                    failed = state[edges[e].node] & DOWN != 0
-                    early = failed and (state[marks + e] == 1 or not before)
-                    state[marks + e] = early
-                    count += failed and not early
-                    before = failed
-                down = count == k
+                down = _down_in_order(nodes, edges, g, state) == k
             else:
+                count = 0
                 for e in range(first, last):
                     count += state[edges[e].node] & DOWN
                 if kind == PARITY:
                     down = count % 2 == k
                 elif kind == FEEDBACK:
-                    down = state[edges[last - 1].node] & DOWN != 0 or count == max(last - first - 1, 1)
+                    down = count >= k or state[edges[last - 1].node] & DOWN != 0
                 else:
                     down = count >= k
             state[g] = state[g] & ~DOWN | down
-        for c in range(components):
-            forced = 0
-            for e in range(nodes[c].first, nodes[c].last):
-                forced |= FORCED * (state[edges[e].node] & DOWN)
-            if forced != state[c] & FORCED:
-                state[c] ^= FORCED
-                again = True
+        if nodes[components - 1].last:  # some component has a trigger
+            again |= _force(nodes, edges, components, state)
 
 
-@njit(cache=True, nogil=True)
+@kernel
+def _claim(nodes: Records, edges: Records, g: int, state: Bytes) -> tuple[int, bool]:
+    """Give a spare gate the first units that it can have. Their number, and whether it let a good one go."""
+    units, released = 0, False
+    for e in range(nodes[g].first, nodes[g].last):
+        unit, mark = edges[e].node, state[len(nodes) + e]
+        usable, held = not state[unit] & DOWN, mark == IN_USE
+        wanted = units < nodes[g].k and usable and (held or not state[unit] & HELD)
+        spent = not usable and mark != 0 and nodes[unit].kind != COMPONENT
+        state[len(nodes) + e] = IN_USE * wanted + SPENT * spent
+        state[unit] ^= HELD * (wanted != held)
+        units += wanted
+        released |= held and usable and not wanted
+    return units, released
+
+
+@kernel
+def _down_in_order(nodes: Records, edges: Records, g: int, state: Bytes) -> int:
+    """Count the inputs that are down, less those whose left neighbour has been up since they went down."""
+    count, left_down = 0, True
+    for e in range(nodes[g].first, nodes[g].last):
+        down = state[edges[e].node] & DOWN != 0
+        early = down and (state[len(nodes) + e] != 0 or not left_down)
+        state[len(nodes) + e] = early
+        count += down and not early
+        left_down = down
+    return count
+
+
+@kernel
+def _force(nodes: Records, edges: Records, components: int, state: Bytes) -> bool:
+    """Make every dependent follow its triggers, all at once. True if that took one down or up."""
+    for c in range(components):
+        forced = 0
+        for e in range(nodes[c].first, nodes[c].last):
+            forced |= FORCED * (state[edges[e].node] & DOWN)
+        state[c] = state[c] & ~FORCED | forced
+    changed = False
+    for c in range(components):
+        flags = refreshed(state[c])
+        changed |= flags != state[c]
+        state[c] = flags
+    return changed
+
+
+@kernel
 def find_speeds(nodes: Records, edges: Records, components: int, state: Bytes, speeds: Floats) -> None:
     """Fill `speeds`, which has a place for each node, with how fast each component ages."""
     for n in range(len(nodes)):

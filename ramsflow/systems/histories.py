@@ -8,12 +8,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from ramsflow.arrays import Floats
-from ramsflow.systems.draws import LAW, NEVER, draw, law
-from ramsflow.systems.gates import BROKEN, DOWN, Records, find_speeds, settle, wire
+from ramsflow.arrays import Floats, Ints
+from ramsflow.systems.draws import LAW, NEVER, as_law, draw, scramble, uniform
+from ramsflow.systems.gates import BROKEN, DOWN, Bytes, Records, find_speeds, kernel, refreshed, settle, wire
 from ramsflow.systems.structure import Component, Structure
 
 WORKING, WAITING, REPAIRING, SERVICING = range(4)
@@ -62,7 +61,7 @@ class Player:
         self.pause = not structure.age_while_down
         self.steady = not (self.pause or self.wiring.nodes["governed"].any())
 
-    def play(self, seeds: NDArray[np.uint32], times: Floats, max_events: int) -> Batch | None:
+    def play(self, seeds: NDArray[np.uint64], times: Floats, max_events: int) -> Batch | None:
         """One history for each seed, or None if they need more events than that.
 
         They run through `times`, which rise, or to their first failure if there are no times.
@@ -70,8 +69,15 @@ class Player:
         system = np.zeros((len(seeds), len(times), 3))
         components = np.zeros((len(seeds), len(self.parts), 3))
         first, wiring = np.full(len(seeds), math.inf), self.wiring
+        size = len(wiring.nodes)
+        scratch = (
+            np.empty(wiring.width, np.uint8),
+            np.empty(size),
+            np.empty(size),
+            np.empty(size + 1, np.int64),
+        )
         events = _play(
-            *(wiring.nodes, wiring.edges, self.parts.copy(), wiring.top, self.pause, self.steady),
+            *(wiring.nodes, wiring.edges, self.parts.copy(), wiring.top, self.pause, self.steady, scratch),
             *(seeds, times, max_events, system, components, first),
         )
         return Batch(system, components, first, events) if events <= max_events else None
@@ -79,11 +85,11 @@ class Player:
 
 def _part(c: Component) -> tuple:
     interval, duration = (c.preventive.interval, c.preventive.duration) if c.preventive else (math.inf, None)
-    given = law(c.life), law(c.repair), law(duration), interval, c.probability, c.age, c.q, c.kijima
+    given = as_law(c.life), as_law(c.repair), as_law(duration), interval, c.probability, c.age, c.q, c.kijima
     return *given, *[0] * (len(PART) - len(given))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _play(
     nodes: Records,
     edges: Records,
@@ -91,7 +97,8 @@ def _play(
     top: int,
     pause: bool,
     steady: bool,
-    seeds: NDArray[np.uint32],
+    scratch: tuple[Bytes, Floats, Floats, Ints],
+    seeds: NDArray[np.uint64],
     times: Floats,
     max_events: int,
     system: Floats,
@@ -100,19 +107,21 @@ def _play(
 ) -> int:
     """Fill the last three arrays, and return the number of events."""
     count, events = len(parts), 0
-    state, speeds = np.empty(len(nodes) + len(edges), np.uint8), np.empty(len(nodes))
-    due, busy = np.empty(count), np.empty(len(nodes) + 1, np.int64)
+    state, speeds, due, busy = scratch
     for h in range(len(seeds)):
-        np.random.seed(seeds[h])
-        state[:], busy[:] = 0, 0
+        state.fill(0)
+        busy.fill(0)
         now = downtime = failures = 0.0
         c = seen = servicing = 0
         for n in range(count):
             part = parts[n]
+            part.life.stream = scramble(seeds[h] + np.uint64(n))
+            part.repair.stream = scramble(part.life.stream)
+            part.service.stream = scramble(part.repair.stream)
             part.age, part.to_service = part.first_age, max(part.interval - max(part.first_age, 0.0), 0.0)
             due[n] = _start_life(part, now)
-            if part.probability > 0 and np.random.random() < part.probability:
-                part.span, state[n], c = 0.0, BROKEN, n
+            if part.probability > 0 and uniform(part.life) < part.probability:
+                part.span, state[n], c = 0.0, BROKEN | DOWN, n
                 due[n] = _fail(part, nodes[n], busy, now, n - count)
                 components[h, n, FAILURES] += 1
         down = planned = False
@@ -134,8 +143,8 @@ def _play(
 
             c, then = 0, due[0]
             for n in range(1, count):
-                if due[n] < then:
-                    c, then = n, due[n]
+                c += (n - c) * (due[n] < then)  # a branch here would be mispredicted half the time
+                then = min(then, due[n])
             while seen < len(times) and times[seen] < then:
                 system[h, seen, IS_DOWN], system[h, seen, FAILURES] = down, failures
                 system[h, seen, DOWNTIME] = downtime + down * (times[seen] - now)
@@ -160,35 +169,35 @@ def _play(
                     _free_crew(parts, nodes, busy, due, c, now)
                 else:
                     servicing -= 1
-                state[c] ^= BROKEN
+                state[c] = refreshed(state[c] ^ BROKEN)
                 due[c] = _start_life(part, now)
             elif part.to_failure <= part.to_service:
                 components[h, c, FAILURES] += 1
-                state[c] ^= BROKEN
+                state[c] = refreshed(state[c] ^ BROKEN)
                 due[c] = _fail(part, nodes[c], busy, now, events)
             else:
                 _renew(part)
                 if part.service.family == NEVER:
                     due[c] = _start_life(part, now)
                 else:
-                    state[c] ^= BROKEN
+                    state[c] = refreshed(state[c] ^ BROKEN)
                     part.phase, part.since, servicing = SERVICING, now, servicing + 1
-                    due[c] = now + draw(part.service.family, part.service.a, part.service.b, 0.0)
+                    due[c] = now + draw(part.service, 0.0)
         for n in range(count):
             if parts[n].phase != WORKING:
                 components[h, n, DOWNTIME] += now - parts[n].since
     return events
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _start_life(part: np.record, now: float) -> float:
     """Put a component to work. Like the next two functions, it returns the time of its next event."""
     part.phase, part.since, part.speed = WORKING, now, 1.0
-    part.span = part.to_failure = draw(part.life.family, part.life.a, part.life.b, part.age)
+    part.span = part.to_failure = draw(part.life, part.age)
     return now + min(part.to_failure, part.to_service)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _change_speed(part: np.record, speed: float, now: float) -> float:
     used = part.speed * (now - part.since)
     part.to_failure, part.to_service = part.to_failure - used, part.to_service - used
@@ -196,8 +205,8 @@ def _change_speed(part: np.record, speed: float, now: float) -> float:
     return now + max(min(part.to_failure, part.to_service), 0.0) / speed if speed else math.inf
 
 
-@njit(cache=True, nogil=True)
-def _fail(part: np.record, node: np.record, busy: NDArray[np.int64], now: float, ticket: int) -> float:
+@kernel
+def _fail(part: np.record, node: np.record, busy: Ints, now: float, ticket: int) -> float:
     """Set the age that the repair will leave, and start it if a crew is free."""
     new = min(part.first_age, 0.0)
     part.to_service -= part.to_failure if part.span else 0.0
@@ -207,23 +216,22 @@ def _fail(part: np.record, node: np.record, busy: NDArray[np.int64], now: float,
         part.age += part.q * part.span
     else:
         part.age = new + part.q * (part.age - new + part.span)
+    part.age = min(part.age, 1e100)  # a q above 1 can make it grow geometrically
     part.phase, part.since, part.ticket = WAITING, now, ticket
     if part.repair.family == NEVER or busy[node.pool] == node.crews:
         return math.inf
     busy[node.pool] += 1
     part.phase = REPAIRING
-    return now + draw(part.repair.family, part.repair.a, part.repair.b, 0.0)
+    return now + draw(part.repair, 0.0)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _renew(part: np.record) -> None:
     part.age, part.to_service = min(part.first_age, 0.0), part.interval
 
 
-@njit(cache=True, nogil=True)
-def _free_crew(
-    parts: Records, nodes: Records, busy: NDArray[np.int64], due: Floats, c: int, now: float
-) -> None:
+@kernel
+def _free_crew(parts: Records, nodes: Records, busy: Ints, due: Floats, c: int, now: float) -> None:
     """Send the crew that has repaired `c` to the component that has waited longest, if any."""
     pool, chosen = nodes[c].pool, -1
     for n in range(len(parts) if pool != c else 0):
@@ -233,5 +241,4 @@ def _free_crew(
     if chosen < 0:
         busy[pool] -= 1
     else:
-        repair = parts[chosen].repair
-        parts[chosen].phase, due[chosen] = REPAIRING, now + draw(repair.family, repair.a, repair.b, 0.0)
+        parts[chosen].phase, due[chosen] = REPAIRING, now + draw(parts[chosen].repair, 0.0)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ramsflow.arrays import Floats
 from ramsflow.systems.chain_long_run import long_run
-from ramsflow.systems.chain_states import Chain, explore
+from ramsflow.systems.chain_states import Chain, compile_search, explore
 from ramsflow.systems.chain_transient import Transient
 from ramsflow.systems.limits import TooLarge
 from ramsflow.systems.structure import Structure
@@ -66,10 +66,8 @@ class MarkovModel:
         return chain.initial[chain.down].sum() + self._whole.at(times)[1][..., FAILING]
 
     def mean_availability(self, times: ArrayLike) -> Floats:
-        times = np.asarray(times, float)
         values, integrals = self._whole.at(times)
-        mean = np.divide(integrals[..., UP], times, out=np.array(values[..., UP]), where=times > 0)
-        return np.minimum(mean, 1.0)
+        return _share(np.where(integrals.any(axis=-1, keepdims=True), integrals, values), UP)
 
     def long_run_unavailability(self) -> float:
         return min(float(self._whole.fate[0] @ self._whole.chain.down), 1.0)
@@ -81,6 +79,11 @@ class MarkovModel:
         """The mean time to the first failure: infinite if that may never come."""
         limit, stay = self._first.fate
         return math.inf if limit[~self._first.chain.down].any() else float(stay.sum())
+
+
+def _share(rewards: Floats, column: int) -> Floats:
+    """Up and down are worked out apart. Dividing by their sum removes the rounding that they share."""
+    return rewards[..., column] / (rewards[..., DOWN] + rewards[..., UP])
 
 
 class _Clock:
@@ -109,6 +112,7 @@ class _Solver:
 
     @cached_property
     def chain(self) -> Chain:
+        compile_search()  # off the clock, or a first run would give up sooner than later ones
         with self.clock:
             return explore(self.structure, self.absorb, self.max_states, self.clock.check)
 
@@ -128,7 +132,7 @@ class _Solver:
         return Transient(self.chain, self.rewards, self.clock.check)
 
     def probability(self, times: ArrayLike, column: int) -> Floats:
-        return np.minimum(self.at(times)[0][..., column], 1.0)
+        return _share(self.at(times)[0], column)
 
     def at(self, times: ArrayLike) -> tuple[Floats, Floats]:
         """The rewards and their integrals. Several measures are usually wanted at the same times."""

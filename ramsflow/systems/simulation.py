@@ -21,9 +21,9 @@ from ramsflow.systems.histories import BLAME, DOWNTIME, FAILURES, IS_DOWN, Batch
 from ramsflow.systems.limits import TooLarge
 from ramsflow.systems.structure import Structure
 
-PILOT, BATCH = 32, 128  # histories run first, to learn what one costs; and in each task after that
+PILOT = 32  # histories that are run first, to learn what one costs
+BATCH = 100_000  # events in a thread's task
 SMALL = 50  # nodes and inputs. An event of a larger model counts for more than one
-SETUP = 50  # the events that starting a history counts for
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,10 +167,15 @@ class _Tally:
         return Estimate(hits / self.count, lower, upper)
 
     def mean(self, tail: float, unseen: ArrayLike) -> Estimate:
-        """The upper bound allows for one more history like the largest, or like `unseen` if all were 0."""
+        """The upper bound allows for one more large history.
+
+        Its size is `unseen` if all were 0, and moves to the largest that was seen as more are not.
+        """
         mean = self.total / self.count
         variance = np.maximum(self.squares / self.count - mean**2, 0.0) / (self.count - 1)
-        step = np.where(mean > 0, self.largest - mean, unseen) / self.count
+        doubt = 1 / (1 + self.total**2 / np.maximum(self.squares, 1e-300))  # about 1 / (1 + those above 0)
+        large = np.maximum(unseen, self.largest) ** doubt * self.largest ** (1 - doubt)
+        step = np.maximum(large - mean, 0.0) / self.count
         lower = _gamma_quantile(mean, variance, tail)
         upper = _gamma_quantile(mean + step, variance + step**2, 1 - tail)
         usual = tail ** (1 / self.count)  # even if all were alike, only this share need be like them
@@ -200,17 +205,18 @@ class _Runner:
             batch = self.player.play(seeds, times, limit)
             return batch and (batch.events, [_Tally.of(values) for values in observe(batch)])
 
-        # Always on threads of its own, whose generators nothing else uses.
+        pilot = play(stream.generate_state(min(PILOT, histories), np.uint64), budget)
+        if pilot is None:
+            return None
+        events, tallies = pilot
+        cost = events / PILOT + len(times) + len(self.player.parts)
+        seeds = stream.generate_state(min(histories, int(budget / cost)), np.uint64)
+        size = math.ceil(BATCH / cost)
+        batches = [seeds[start : start + size] for start in range(PILOT, len(seeds), size)]
+        limit = 4 * budget // max(len(batches), 1)  # in case the pilot was unusually quiet
         with ThreadPoolExecutor(self.threads) as pool:
-            pilot = pool.submit(play, stream.generate_state(min(PILOT, histories)), budget).result()
-            if pilot is None:
-                return None
-            events, tallies = pilot
-            histories = min(histories, int(budget / (events / PILOT + SETUP)))
-            seeds = stream.generate_state(histories)
-            batches = [seeds[start : start + BATCH] for start in range(PILOT, histories, BATCH)]
-            limit = 4 * budget // max(len(batches), 1)  # in case the pilot was unusually quiet
-            for result in pool.map(lambda some: play(some, limit), batches):
+            spread = pool.map if min(self.threads, len(batches)) > 1 else map
+            for result in spread(lambda some: play(some, limit), batches):
                 if result is None:
                     pool.shutdown(cancel_futures=True)
                     return None

@@ -111,6 +111,7 @@ def test_collinear_covariates_are_named_and_do_not_hide_a_frailty():
     assert choice.fit("cox").status is Status.COLLINEAR
     assert choice.chosen is choice.fit(choice.chosen.model)
     assert choice.chosen.names == ("shape", "scale", "theta")
+    assert "without covariates" in choice.chosen.note
 
 
 def test_a_pinned_model_wins_and_one_without_a_fit_is_said_so():

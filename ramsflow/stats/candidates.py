@@ -59,14 +59,17 @@ class Candidates:
             return self.regress()
         return fit_regressions(self.histories, ModelSettings(), self.clock, self.significance, True)
 
-    def adopt(self, fit: Fit) -> None:
+    def adopt(self, fit: Fit) -> Fit:
         """Put one of `bare` in the place of its namesake, which the covariates left without a fit."""
         found = self.regress()
-        if fit not in found.fits:
-            fits = tuple(fit if other.model == fit.model else other for other in found.fits)
-            tests = [test for test in found.tests if test.model != fit.model]
-            tests += [test for test in self.bare.tests if test.model == fit.model]
-            self.regressions = replace(found, fits=fits, tests=tuple(tests))
+        if fit in found.fits:
+            return fit
+        fit = replace(fit, note=f"Fitted without covariates or strata. {fit.note}".strip())
+        fits = tuple(fit if other.model == fit.model else other for other in found.fits)
+        tests = [test for test in found.tests if test.model != fit.model]
+        tests += [test for test in self.bare.tests if test.model == fit.model]
+        self.regressions = replace(found, fits=fits, tests=tuple(tests))
+        return fit
 
     def fitted(self) -> tuple[Fit, ...]:
         """Those asked for so far, in the order of MODELS."""

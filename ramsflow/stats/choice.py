@@ -169,7 +169,7 @@ class _Procedure:
         else:
             self.steps["frailty"], frail = frailty_alone(self.candidates, pooled, differ)
         if frail is not None:
-            self.candidates.adopt(frail)
+            frail = self.candidates.adopt(frail)
             baseline = "a power law in age" if self.candidates.clock == "age" else "a Weibull renewal process"
             return Pick(frail, f"The assets share {baseline}, each at a level of risk of its own.")
         caveat = " The assets differ, so it describes their average and not each of them." if differ else ""

@@ -12,7 +12,7 @@ import ramsflow.demo
 import support
 from ramsflow.errors import InputError
 from ramsflow.stats.distributions import Distribution
-from ramsflow.systems.limits import TooLarge
+from ramsflow.systems.limits import Deadline, TooLarge
 from ramsflow.systems.sojourns import JointRepair, Sojourn
 from ramsflow.systems.state_file import solve_file
 from ramsflow.systems.state_model import StateModel, StateSolver, Transition
@@ -225,8 +225,10 @@ def test_a_system_that_starts_down(solve):
 
 
 def test_the_time_limit_is_a_refusal():
-    with pytest.raises(TooLarge, match="time limit"):
-        StateSolver(unit(law("gamma", 2, 1), law("gamma", 2, 1)), deadline=0).course(np.array([1.0]))
+    with pytest.raises(TooLarge, match="within 0 seconds"):
+        StateSolver(unit(law("gamma", 2, 1), law("gamma", 2, 1)), deadline=Deadline(0, "it")).course(
+            np.array([1.0])
+        )
 
 
 TIE = '{ from = "ok", to = "broken", time = { distribution = "fixed", duration = 1 } },'
@@ -236,6 +238,8 @@ TIE = '{ from = "ok", to = "broken", time = { distribution = "fixed", duration =
     ("text", "line", "cause"),
     [
         (UNIT.format("rate = -1"), 6, "greater than or equal to 0"),
+        (UNIT.format("rate = 1e300"), 3, "a rate above"),
+        (UNIT.format("rate = 1") + "times = [1e300]", 8, "each must be 0, or from"),
         (UNIT.format("cause = 'x'"), 6, "either a rate or a time"),
         (UNIT.format("rat = 1"), 6, "did you mean 'rate'"),
         (

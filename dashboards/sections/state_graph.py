@@ -66,9 +66,8 @@ def state_graph(states: Sequence[Row], transitions: Sequence[Row]) -> Figure:
     for state, point in points.items():
         edge, face = COLOURS[conditions[state]]
         box = {"boxstyle": "round,pad=0.45", "fc": face, "ec": edge, "lw": 2.5 if state == initial else 1}
-        text = axes.text(*point, short(state, 20), ha="center", va="center", size=8.5, bbox=box, zorder=4)
-        text.update_bbox_position_size(None)  # type: ignore[arg-type]
-        boxes[state] = text.get_bbox_patch()
+        text = axes.text(*point, short(state, 20), ha="center", va="center", size=8.5, bbox=box, zorder=0)
+        boxes[state] = text.get_bbox_patch()  # placed when drawn, so it must be drawn before the arrows
     pairs = defaultdict(list)
     for way in transitions:
         if way["from_state"] in points:
@@ -87,7 +86,8 @@ def state_graph(states: Sequence[Row], transitions: Sequence[Row]) -> Figure:
         axes.add_patch(arrow)
         axes.text(
             (x + u + bend * (v - y)) / 2, (y + v - bend * (u - x)) / 2, short(" + ".join(labels)), size=7,
-            ha="center", va="center", color=colour if worse else GREY, bbox={"fc": "white", "ec": "none", "pad": 0.8},
+            ha="center", va="center", color=colour if worse else GREY,
+            bbox={"fc": "white", "ec": "none", "pad": 0.8},
         )  # fmt: skip
     legend = [Patch(fc=face, ec=edge, label=name) for name, (edge, face) in COLOURS.items()]
     axes.legend(handles=legend, loc="lower center", ncols=3)
@@ -100,4 +100,4 @@ def _bend(source: str, target: str, points: dict[str, Point]) -> float:
     detours = (
         math.dist(start, p) + math.dist(p, end) for s, p in points.items() if s not in (source, target)
     )
-    return 0.3 if min(detours, default=math.inf) < 1.02 * math.dist(start, end) else 0.13
+    return 0.3 if min(detours, default=math.inf) < 1.01 * math.dist(start, end) else 0.13

@@ -32,7 +32,8 @@ def _graph(page: Page) -> None:
         page.text(f"With {len(states):,} states, the graph is too large to draw.")
     page.table(
         """SELECT from_state AS "From", to_state AS "To", cause, rate, distribution AS "Time",
-        probability AS "Share of exits" FROM results.state_transitions WHERE system = $system ORDER BY position""",
+        probability AS "Share of exits"
+        FROM results.state_transitions WHERE system = $system ORDER BY position""",
         "Transitions",
         percent=["Share of exits"],
     )
@@ -55,7 +56,8 @@ def _states(page: Page, unit: str) -> None:
         axes.legend(ncols=3, loc="upper left", columnspacing=1, handlelength=1.2)
         page.figure(figure, "The most probable states, other than the initial one.")
     profit = page.frame(
-        "SELECT time, value FROM results.system_curves WHERE system = $system AND measure = 'profit' ORDER BY 1"
+        "SELECT time, value FROM results.system_curves "
+        "WHERE system = $system AND measure = 'profit' ORDER BY time"
     )
     if len(profit):
         figure, axes = new_figure(f"Time ({unit})", "Expected profit")
@@ -103,7 +105,8 @@ def _causes(page: Page, unit: str) -> None:
     page.figure(figure, "An outage is blamed on the latest transition that names a cause.")
     last = page.value("SELECT max(time) FROM results.state_causes WHERE system = $system")
     page.table(
-        f"""SELECT coalesce(cause, '{NO_CAUSE}') AS cause, max(share) FILTER (time IS NULL) AS "Share of downtime",
+        f"""SELECT coalesce(cause, '{NO_CAUSE}') AS cause,
+        max(share) FILTER (time IS NULL) AS "Share of downtime",
         max(unavailability) FILTER (time IS NULL) AS "Time down",
         max(degraded_probability) FILTER (time IS NULL) AS "Time degraded",
         max(downtime) FILTER (time = $last) AS "Downtime by {number(last)}"
@@ -116,7 +119,8 @@ def _causes(page: Page, unit: str) -> None:
 
 def _sweeps(page: Page, unit: str) -> None:
     rows = page.frame(
-        "SELECT * FROM results.state_sweeps WHERE system = $system AND time IS NULL ORDER BY position, setting"
+        "SELECT * FROM results.state_sweeps WHERE system = $system AND time IS NULL "
+        "ORDER BY position, setting"
     )
     if rows.empty:
         return
@@ -127,13 +131,12 @@ def _sweeps(page: Page, unit: str) -> None:
     last = page.value("SELECT max(time) FROM results.state_sweeps WHERE system = $system")
     page.table(
         f"""SELECT sweep, varies, setting, max(value) FILTER (measure = 'mttf') AS "MTTF",
-        max(value) FILTER (measure = 'availability' AND time IS NULL) AS "Long-run availability",
+        max(value) FILTER (measure = 'unavailability' AND time IS NULL) AS "Long-run unavailability",
         max(value) FILTER (measure = 'reliability' AND time = $last) AS "Reliability at {number(last)}",
         max(value) FILTER (measure = 'profit' AND time = $last) AS "Profit by {number(last)}"
         FROM results.state_sweeps WHERE system = $system
         GROUP BY position, sweep, varies, setting ORDER BY position, setting""",
         "Each sweep, with all else as in the model",
-        percent=["Long-run availability"],
         last=last,
     )
 

@@ -9,9 +9,8 @@ import contextlib
 import operator
 import tempfile
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -21,14 +20,15 @@ from oxidd.util import DDMemoryError
 
 from ramsflow.systems.boolean import Gate
 from ramsflow.systems.circuits import Circuit
-from ramsflow.systems.limits import TooLarge
+from ramsflow.systems.limits import Deadline, TooLarge
 from ramsflow.systems.orders import depth_first_orders, weighted_orders
 from ramsflow.systems.simplify import Formula
 
 T = TypeVar("T")
 
-_CHEAP_CAPACITY = 2**15  # up to here an attempt costs less than working out another order
-_COSTLY_CAPACITY = 2**20  # from here on, only the orders that came furthest are tried again
+_CAPACITIES = (2**9, 2**14, 2**17, 2**21, 2**24)
+_CHEAP_CAPACITY = 2**14  # up to here an attempt costs less than working out another order
+_COSTLY_CAPACITY = 2**21  # beyond this, only the order that came furthest is tried again
 _STACK_BYTES = 2**28  # OxiDD recurses once for each variable
 _STACK_LOCK = threading.Lock()
 
@@ -37,8 +37,8 @@ class Budget:
     """Limits on the nodes of any one manager, and on the time from now."""
 
     def __init__(self, nodes: int, seconds: float) -> None:
-        self.nodes, self.seconds = nodes, seconds
-        self._deadline = time.monotonic() + seconds
+        self.nodes = nodes
+        self.check = Deadline(seconds, "the decision diagram").check
 
     def run(self, work: Callable[[], T]) -> T:
         """Do `work` in a thread with a deep stack, and stop waiting for it when the time is up."""
@@ -56,22 +56,13 @@ class Budget:
                 threading.Thread(target=report, daemon=True).start()
             finally:
                 threading.stack_size(usual)
-        try:
-            return outcome.result(min(self._deadline - time.monotonic(), threading.TIMEOUT_MAX))
-        except TimeoutError:
-            raise self._late() from None
-
-    def check(self) -> None:
-        if time.monotonic() > self._deadline:
-            raise self._late()
+        while not wait([outcome], timeout=0.05).done:
+            self.check()
+        return outcome.result()
 
     def capacities(self, least: int) -> Iterator[int]:
         """Growing sizes of manager. To ask for one beyond the limit is to be refused."""
-        capacity = 2**9
-        while capacity < self.nodes:
-            if capacity >= least:
-                yield capacity
-            capacity *= 8 if capacity < 2**18 else 4
+        yield from (capacity for capacity in _CAPACITIES if least <= capacity < self.nodes)
         yield self.nodes
         raise TooLarge(f"the decision diagram needs more than {self.nodes:,} nodes")
 
@@ -81,9 +72,6 @@ class Budget:
         while True:
             with contextlib.suppress(DDMemoryError):
                 return work(next(capacities))
-
-    def _late(self) -> TooLarge:
-        return TooLarge(f"the decision diagram was not finished within {self.seconds:g} seconds")
 
 
 class Diagram(NamedTuple):
@@ -141,18 +129,17 @@ def compile_formula(formula: Formula, budget: Budget) -> Diagram:
         for order in orders:
             if tuple(order) in progress:
                 continue
-            functions: list[BCDDFunction] = []
+            space = Workspace(order, capacity, budget)
             with contextlib.suppress(DDMemoryError):
-                return _build(formula, Workspace(order, capacity, budget), functions)
-            progress[tuple(order)] = len(functions)
+                return _build(formula, space)
+            progress[tuple(order)] = len(space.kept)
         orders.sort(key=lambda order: -progress[tuple(order)])
         if capacity >= _COSTLY_CAPACITY:
-            orders = orders[: max(len(orders) // 2, 1)]
+            orders = orders[:1]
 
 
-def _build(formula: Formula, space: Workspace, functions: list[BCDDFunction]) -> Diagram:
-    """Append the function of each node to `functions`, whose length then tells how far it came."""
-    functions += [space.manager.true(), *(space.leaves[leaf] for leaf in sorted(space.leaves))]
+def _build(formula: Formula, space: Workspace) -> Diagram:
+    functions = [space.manager.true(), *(space.leaves[leaf] for leaf in sorted(space.leaves))]
     for gate in formula.gates:
         inputs = [functions[x] if x >= 0 else ~functions[~x] for x in gate.inputs]
         inputs.sort(key=lambda function: -(function.node_level() or 0))  # lowest first: each step is short

@@ -32,7 +32,7 @@ def minimal_sets(diagram: Diagram, budget: Budget) -> Diagram:
     while root == _FULL:
         budget.check()
         size = next(capacities) + 2
-        # Row 0 of `nodes` has room for the counts of nodes and of steps.
+        # A node is a level, a high and a low. Row 0, a terminal, holds the counts of nodes and of steps.
         nodes, stack = np.zeros((size, 3), np.int32), np.zeros((first + 1, 4), np.int32)
         unique, memo = np.zeros(2 * size, np.int32), np.zeros((size, 3), np.int32)
         families = np.zeros(2 * (first + len(rows)), np.int32)
@@ -83,7 +83,7 @@ def _without(sets: int, smaller: int, nodes: Table, unique: Table, memo: Table, 
         level_too = b > _NOTHING and nodes[b, 0] == nodes[a, 0]
         rest = nodes[b, 2] if level_too else b
         depth -= 1  # as if to return
-        if b == _UNIT or a == _NOTHING or b == a:
+        if a == b or a == _NOTHING or b == _UNIT:  # noqa: SIM109
             result = _NOTHING
         elif a == _UNIT or b == _NOTHING:
             result = a

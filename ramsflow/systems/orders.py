@@ -29,22 +29,26 @@ def depth_first_orders(formula: Formula) -> Iterator[list[int]]:
 def weighted_orders(formula: Formula) -> Iterator[list[int]]:
     """The dynamic weights of Minato, Ishiura and Yajima (1990), unless they would take too long.
 
-    Each gate shares its weight among its inputs. The heaviest leaf is taken out, and all are weighed again.
+    Each gate shares its weight among its inputs. The heaviest leaf is taken out, and all are weighed
+    again. The first order divides by the square of the number of inputs instead, which finishes
+    gates that have few left and often gives a far smaller diagram.
     """
-    inputs = _inputs(formula)
-    if formula.variables * sum(map(len, inputs.values())) > MAX_WEIGHING_STEPS:
-        return
+    if formula.variables * sum(len(gate.inputs) for gate in formula.gates) <= MAX_WEIGHING_STEPS:
+        yield _by_weight(formula, 2)
+        yield _by_weight(formula, 1)
+
+
+def _by_weight(formula: Formula, power: int) -> list[int]:
+    inputs, left = _inputs(formula), list(range(1, formula.variables + 1))
     top, order = max(inputs), []
-    for _ in range(formula.variables):
+    while left:
         weights = [0.0] * top + [1.0]
         for node, below in reversed(inputs.items()):
-            share = weights[node] / len(below)
+            share = weights[node] / len(below) ** power
             for x in below:
                 weights[x] += share
-        taken = set(order)
-        order.append(
-            max((x for x in range(1, formula.variables + 1) if x not in taken), key=weights.__getitem__)
-        )
+        order.append(max(left, key=weights.__getitem__))
+        left.remove(order[-1])
         gone = {order[-1]}
         for node, below in list(inputs.items()):
             if not gone.isdisjoint(below):
@@ -52,7 +56,7 @@ def weighted_orders(formula: Formula) -> Iterator[list[int]]:
                 if not inputs[node]:
                     del inputs[node]
                     gone.add(node)
-    yield order
+    return order
 
 
 def _inputs(formula: Formula) -> dict[int, list[int]]:

@@ -64,7 +64,7 @@ class Process:
         rows = np.vstack([chances, chances / s, failures / s])
         scale = np.abs(rows[:, 0] * s[0])
         exact = np.zeros(len(rows))
-        for row, steps in self._jumps(_REACH * time).items():
+        for row, steps in self.jumps(_REACH * time).items():
             when, size = np.array(steps).T
             rows[row] -= _fourier(when, size[None], time, terms)[0] / s
             exact[row] = size[when <= time * (1 + 1e-12)].sum()
@@ -72,7 +72,7 @@ class Process:
         values = exact + fine
         return np.where(values > _NOISE * scale, values, 0.0), np.abs(fine - coarse)
 
-    def _jumps(self, end: float) -> dict[int, list[tuple[float, float]]]:
+    def jumps(self, end: float) -> dict[int, list[tuple[float, float]]]:
         """The times and sizes of the steps in each state's chance, and in the failures (row -1).
 
         Only the one history that takes nothing but fixed times causes any.

@@ -1,7 +1,6 @@
 """Solves the file of a state model into the rows of the result tables."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -9,20 +8,21 @@ import pandas as pd
 
 from ramsflow.arrays import Floats
 from ramsflow.stats.distributions import PARAMETERS
+from ramsflow.systems.limits import Deadline
 from ramsflow.systems.results import Measure, Solution
 from ramsflow.systems.sojourns import Clock, JointRepair
-from ramsflow.systems.state_format import Economics, StateFile, read_state_file
+from ramsflow.systems.state_format import LARGEST, Economics, StateFile, read_state_file
 from ramsflow.systems.state_model import MAX_SECONDS, StateModel, StateSolver
 from ramsflow.tomlfile import TomlFile
 
-CURVE_POINTS = 61
+CURVE_POINTS, DRAWN_JUMPS = 61, 20
 NOTED_ERROR = 1e-6
 
 
 class _Solved:
     """A model with and without its repairs, at some times."""
 
-    def __init__(self, model: StateModel, times: Floats, deadline: float, rough: bool = False) -> None:
+    def __init__(self, model: StateModel, times: Floats, deadline: Deadline, rough: bool = False) -> None:
         self.times = times
         self.whole, self.first = StateSolver(model, False, deadline), StateSolver(model, True, deadline)
         self.course, self.first_course = self.whole.course(times, rough), self.first.course(times, rough)
@@ -59,13 +59,14 @@ class _Solved:
 def solve_file(file: TomlFile, times: Sequence[float], confidence: float, override: bool = False) -> Solution:
     """`times` serve if the file has none, or to `override` its own. Exact answers need no `confidence`."""
     spec = read_state_file(file)
-    model, deadline = spec.model, time.monotonic() + MAX_SECONDS
-    solved = _Solved(
-        model, np.unique(np.array(times if override or not spec.times else spec.times, float)), deadline
-    )
+    model, deadline = spec.model, Deadline(MAX_SECONDS, "the state model, with its times and sweeps,")
+    asked = np.unique(np.array(times if override or not spec.times else spec.times, float))
+    if any(t and not 1 / LARGEST <= t <= LARGEST for t in asked):
+        raise file.error(f"each must be 0, or from {1 / LARGEST:g} to {LARGEST:g}", "times")
+    solved = _Solved(model, asked, deadline)
     mttf = solved.first.working_time
-    end = solved.times.max(initial=0.0) or (3 * mttf if 0 < mttf < math.inf else 1.0)
-    drawn = _Solved(model, end * np.linspace(0, 1, CURVE_POINTS) ** 2, deadline, rough=True)
+    end = solved.times.max(initial=0.0) or (3 * mttf if 1 / LARGEST < mttf < LARGEST else 1.0)
+    drawn = _Solved(model, _grid(solved.whole, end), deadline, rough=True)
     curves = [
         (measure, t, value, "exact")
         for measure, values in drawn.over_time(spec.economics).items()
@@ -82,6 +83,12 @@ def solve_file(file: TomlFile, times: Sequence[float], confidence: float, overri
         "state_sweeps": _sweeps(spec, model, solved.times, deadline),
     }
     return Solution(list(solved.measures(spec.economics)), tables, list(_notes(model, solved)))
+
+
+def _grid(solver: StateSolver, end: float) -> Floats:
+    """Times to draw: closer together early on, and on both sides of the first jumps."""
+    around = np.outer(solver.jump_times(end)[:DRAWN_JUMPS], [0.98, 0.9999, 1, 1.02])
+    return np.union1d(end * np.linspace(0, 1, CURVE_POINTS) ** 2, around[around <= end])
 
 
 def _notes(model: StateModel, solved: _Solved) -> Iterator[str]:
@@ -170,7 +177,7 @@ def _causes(solved: _Solved) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _sweeps(spec: StateFile, model: StateModel, times: Floats, deadline: float) -> pd.DataFrame:
+def _sweeps(spec: StateFile, model: StateModel, times: Floats, deadline: Deadline) -> pd.DataFrame:
     rows = [
         (
             position,

@@ -15,6 +15,7 @@ from ramsflow.systems.toml_format import check_keys
 from ramsflow.tomlfile import Section, TomlFile
 
 MAX_SWEEP_VALUES = 200
+LARGEST = 1e50  # of rates, of times and of their inverses, so that no product overflows
 
 
 class Job(Law):
@@ -183,7 +184,7 @@ def _fault_of(model: StateModel, state: str) -> str | None:
             f"two of its transitions have the fixed duration {sojourn.deadline[1]:g}, so neither comes first"
         )
     try:
-        return None if math.isfinite(sojourn.rates.sum()) else "its rates are too large"
+        return None if sojourn.rates.sum() <= LARGEST else f"it is left at a rate above {LARGEST:g}"
     except Unsolvable as error:
         return str(error)
 

@@ -9,7 +9,6 @@ split into one for each cause that it can be in for.
 """
 
 import math
-import time
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -23,7 +22,7 @@ from ramsflow.arrays import Floats
 from ramsflow.systems.chain_long_run import long_run
 from ramsflow.systems.chain_states import Chain
 from ramsflow.systems.chain_transient import Transient
-from ramsflow.systems.limits import TooLarge
+from ramsflow.systems.limits import Deadline, TooLarge
 from ramsflow.systems.semi_markov import Process
 from ramsflow.systems.sojourns import Clock, Sojourn
 
@@ -76,12 +75,13 @@ class Course(NamedTuple):
 class StateSolver:
     """Solves a model, or with `until_failure` the same model stopped when it first goes down.
 
-    Results have a column for each of `places`: a state that can be reached, and a cause. Methods
-    raise TooLarge after the `deadline`, which is a reading of `time.monotonic`.
+    Results have a column for each of `places`: a state that can be reached, and a cause.
     """
 
-    def __init__(self, model: StateModel, until_failure: bool = False, deadline: float = math.inf) -> None:
-        self._deadline = deadline
+    def __init__(
+        self, model: StateModel, until_failure: bool = False, deadline: Deadline | None = None
+    ) -> None:
+        self._check_time = (deadline or Deadline(MAX_SECONDS, "the state model")).check
         self.places: list[tuple[str, str | None]] = [(model.initial, None)]
         numbers, sojourns, targets = {self.places[0]: 0}, [], []
         for state, cause in self.places:
@@ -121,6 +121,10 @@ class StateSolver:
         chances, spent, failures, errors = (np.array([row[k] for row in rows]) for k in range(4))
         return Course(chances.reshape(-1, size), spent.reshape(-1, size), failures, errors.max(initial=0.0))
 
+    def jump_times(self, end: float) -> list[float]:
+        """When, up to `end`, fixed times make a chance jump."""
+        return sorted({time for steps in self._process.jumps(end).values() for time, _ in steps if time})
+
     @property
     def limit(self) -> Floats:
         """The share of all time that is spent in each place."""
@@ -135,10 +139,6 @@ class StateSolver:
     @cached_property
     def _long_run(self) -> tuple[Floats, Floats]:
         return long_run(self._chain, self._check_time)
-
-    def _check_time(self) -> None:
-        if time.monotonic() > self._deadline:
-            raise TooLarge("it was not solved within the time limit; ask for fewer times or sweep values")
 
 
 def _blame(model: StateModel, way: Transition, cause: str | None) -> str | None:

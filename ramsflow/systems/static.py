@@ -84,7 +84,8 @@ class StaticLogic:
     def probability(self, p: ArrayLike, q: ArrayLike | None = None) -> tuple[Floats, Floats]:
         """The chances that the formula is true and that it is false, each in the shape of a row of `p`."""
         root = self._circuit.roots[0]
-        chances = np.minimum(self._circuit.probability(*self._columns(p, q), [root, root ^ 1]), 1.0)
+        chances = self._circuit.probability(*self._columns(p, q), [root, root ^ 1])
+        chances = np.where(chances > 0.5, 1 - chances[::-1], chances)  # the smaller has less rounding
         return chances[0].reshape(np.shape(p)[1:]), chances[1].reshape(np.shape(p)[1:])
 
     def birnbaum(self, p: ArrayLike, q: ArrayLike | None = None) -> Floats:

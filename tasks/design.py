@@ -37,7 +37,7 @@ def jobs(night: Night) -> list[Job]:
                 digests[project.name_of(model)] = digest_of(model)
             live = "model" in file.data or "fleet" in file.text or "part" in file.text
             depends_on = digests, project.settings.systems, live and night.keys_of("parts", "population")
-            arguments = partial(_prepared, night, partial(_load_study, night, path))
+            arguments = partial(_prepared, night, partial(_load_study, night, path), name)
             found.append(Job("alternatives", path.stem, search_study, arguments, depends_on, digests, 0.5))
         elif "allocation" in file.data and name in solved:
             arguments = partial(_prepared, night, partial(load_system, night, path))
@@ -55,12 +55,12 @@ def _load_study(night: Night, path: Path) -> "DesignStudy":
     return study.resolved(feeds_for(night, study.file, study.model.time_unit, study.model.references))
 
 
-def _prepared(night: Night, load: Callable[[], Any]) -> tuple[Any, SystemSettings]:
+def _prepared(night: Night, load: Callable[[], Any], *more: str) -> tuple[Any, ...]:
     """What was loaded, or else what stopped it, which is for its job to report."""
     try:
-        return load(), night.project.settings.systems
+        return load(), night.project.settings.systems, *more
     except Exception as error:
-        return error, night.project.settings.systems
+        return error, night.project.settings.systems, *more
 
 
 def allocate_system(model: "SystemModel | Exception", settings: SystemSettings) -> Tables:
@@ -77,14 +77,12 @@ def allocate_system(model: "SystemModel | Exception", settings: SystemSettings) 
     return with_column(tables, "system", model.name)
 
 
-def search_study(study: "DesignStudy | Exception", settings: SystemSettings) -> Tables:
+def search_study(study: "DesignStudy | Exception", settings: SystemSettings, file: str) -> Tables:
     from ramsflow.design.alternatives import compare_designs
     from ramsflow.systems.live import Unresolved
 
     if isinstance(study, Unresolved):
-        return problem(
-            "warning", "alternatives", "models", f"A study of alternatives was not searched: {study}"
-        )
+        return problem("warning", "alternatives", file, f"{file} was not searched: {study}")
     if isinstance(study, Exception):
         raise study
     found = compare_designs(study, settings)

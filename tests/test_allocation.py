@@ -211,6 +211,33 @@ def test_a_common_cause_is_a_subsystem_of_its_own(allocated):
     assert r["both"] * (1 - (1 - r["a"]) * (1 - r["b"])) == pytest.approx(0.99)
 
 
+def test_a_network_is_allocated_to_its_components(allocated):
+    links = [["in", "a"], ["in", "b"], ["a", "d"], ["b", "e"], ["d", "out"], ["e", "out"]]
+    links += [["a", "c"], ["b", "c"], ["c", "d"], ["c", "e"]]
+    network = {"top": f'type = "network", links = {links}'}
+    found = allocated("reliability = 0.99\ntime = 1", network, dict.fromkeys("abcde", 0.3))
+    assert bridge(**column(found, "minimum_cost", "target")) == pytest.approx(0.99)
+
+
+def test_what_has_no_exact_value_is_simulated_and_said_to_be(allocated):
+    lives = dict.fromkeys("ab", 'distribution = "weibull", shape = 2, scale = 1')
+    found = allocated("reliability = 0.9\ntime = 1", {"top": block("parallel", "ab")}, lives, repair=2)
+    assert (
+        "by simulation" in found.target["message"] and found.target["achieved"] > 1 - (1 - math.exp(-1)) ** 2
+    )
+    assert "Repairs of redundant subsystems are left out" in outcome(found, "minimum_cost")["note"]
+    assert list(column(found, "minimum_cost", "target").values()) == pytest.approx(
+        [1 - 0.1**0.5] * 2, rel=1e-5
+    )
+
+
+def test_a_shared_crew_counts_towards_availability(allocated):
+    pair = {"top": block("parallel", "ab")}
+    found = allocated("availability = 0.999", pair, {"a": 0.1, "b": 0.1}, repair=1, extra="crews = 1")
+    ratio = 1 / column(found, "minimum_cost", "target")["a"] - 1
+    assert 2 * ratio**2 / (1 + 2 * ratio + 2 * ratio**2) == pytest.approx(0.001, rel=1e-3)
+
+
 POSITIVE = st.floats(1e-6, 10)
 
 

@@ -18,8 +18,8 @@ FILES = {
         error_factor = 3
         field = { fleet = "rigs" }
         """,
-    "models/panel.csv": "part,family,qty,rate,frequency\n<b>X1</b>,crystal,1,,200\nfan,,2,10,\n",
-    "models/broken.csv": "part,rate\npump,often\n",
+    "models/panel.csv": "part,family,qty,fpmh,frequency\n<b>X1</b>,crystal,1,,200\nfan,,2,10,\n",
+    "models/broken.csv": "part,fpmh\npump,often\n",
     "models/rig.toml": """
         kind = "block_diagram"
         top = "top"

@@ -126,17 +126,17 @@ def test_bills_of_materials_as_people_save_them(tmp_path, form):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("part,qty,rate\na,1,2\nb,two,3", "line 3: qty 'two' is not a number"),
-        ("part,duty,rate\na,50,2", "line 2: a: duty must be at least 0 and at most 1, not 50"),
-        ("part,rate\na,2\na,3", "line 3: a: is listed twice"),
-        ("part,rate\na,2\n,3", "line 3: a part needs a name"),
-        ("part,rate,mtbf\na,2,3", "only one of base_rate, fit and mtbf"),
-        ("part,rate,family\na,2,\nb,,", "line 3: b: needs a family, or a base_rate"),
+        ("part,qty,fpmh\na,1,2\nb,two,3", "line 3: qty 'two' is not a number"),
+        ("part,duty,fpmh\na,50,2", "line 2: a: duty must be at least 0 and at most 1, not 50"),
+        ("part,fpmh\na,2\na,3", "line 3: a: is listed twice"),
+        ("part,fpmh\na,2\n,3", "line 3: a part needs a name"),
+        ("part,fpmh,mtbf\na,2,3", "only one of base_rate, fit and mtbf"),
+        ("part,fpmh,family\na,2,\nb,,", "line 3: b: needs a family, or a base_rate"),
         ("part,family\na,fuse", "line 2: a: needs an environment"),
         ("part,family,Ambient (°F)\na,fuse,70", "unit of the column 'Ambient \\(°F\\)' is unknown"),
-        ("part,rate,power\na,1,3 MW", "line 2: power '3 MW' is not a number; write it in W, mW, kW"),
+        ("part,fpmh,power\na,1,3 MW", "line 2: power '3 MW' is not a number; the units known are W, mW, kW"),
         ("part,price\na,2", "is not a bill of materials"),
-        ("part,rate", "lists no parts"),
+        ("part,fpmh", "lists no parts"),
     ],
 )
 def test_a_faulty_bill_is_refused_with_its_line(tmp_path, text, message):
@@ -166,8 +166,9 @@ def test_a_faulty_list_is_refused_with_its_line(tmp_path, old, new, message):
 
 
 def test_what_is_not_used_is_reported(tmp_path):
-    path = write(tmp_path, "part,family,env,pins,supplier\nF1,fuse,GB,2,Acme", "bill.csv")
+    path = write(tmp_path, "part,family,env,pins,supplier,qty\nF1,fuse,GB,2,Acme,", "bill.csv")
     assert predict(read_parts_list(path)).notes == [
+        "bill.csv: line 2: qty '' is blank, and is taken as 1",
         "bill.csv: these columns are not used: supplier",
         "bill.csv, line 2: F1: the fuse model does not use pins",
     ]
@@ -182,7 +183,7 @@ CELLS = st.sampled_from(
 @given(st.lists(st.lists(CELLS, min_size=6, max_size=6), max_size=2))
 def test_any_bill_gives_finite_rates_or_an_input_error(tmp_path_factory, rows):
     lines = [
-        "part,family,env,qty,rate,stress,voltage",
+        "part,family,env,qty,fpmh,stress,voltage",
         *(f"p{i},{','.join(row)}" for i, row in enumerate(rows)),
     ]
     try:
@@ -200,7 +201,7 @@ def test_references_name_as_little_as_tells_items_apart(tmp_path):
     assert found == pytest.approx([10.98e-6, 0.24e-6, 20e-6, 0.08e-6, 0.02e-6])
     with pytest.raises(UnknownRateError, match="write 'unit/card/F1' or 'unit/F1'"):
         rates.find("F1")
-    write(tmp_path, "part,rate\npump,x", "pumps.csv")
+    write(tmp_path, "part,fpmh\npump,x", "pumps.csv")
     with pytest.raises(UnknownRateError, match=r"refused: pumps\.csv, line 2"):
         read_rates(tmp_path).find("pump")
 

@@ -1,5 +1,6 @@
 """A study of alternatives: its designs, the front and the best within budget."""
 
+import math
 from typing import Any
 
 from ramsflow.dashboards.page import Page
@@ -17,7 +18,7 @@ def draw(page: Page) -> None:
     when = f"at {number(study['time'])} {study['time_unit']}" if study["time"] else "in the long run"
     page.attempt(lambda page: _figure(page, study, when))
     for on_front, caption in (
-        (True, "The front: no other design is as cheap and better"),
+        (True, "The front of the designs that are light enough"),
         (False, "The other designs"),
     ):
         page.table(
@@ -45,10 +46,10 @@ def _figure(page: Page, study: dict[str, Any], when: str) -> None:
         designs[designs["best"]],
     )
     front = front.iloc[thin(len(front))]
-    if len(others):
-        axes.plot(
-            others["cost"], others["down"], "o", color="#bbbbbb", markersize=4, label="beaten or too heavy"
-        )
+    heavy = others["weight"] > (math.inf if study["max_weight"] is None else study["max_weight"])
+    for rows, marker, label in ((others[~heavy], "o", "beaten"), (others[heavy], "x", "too heavy")):
+        if len(rows):
+            axes.plot(rows["cost"], rows["down"], marker, color="#aaaaaa", markersize=4, label=label)
     axes.plot(
         front["cost"], front["down"], "o-", drawstyle="steps-post", color=BLUE, markersize=4, label="front"
     )

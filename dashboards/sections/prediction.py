@@ -131,16 +131,13 @@ def _surroundings(page: Page) -> None:
     if len(warmed):
         figure, axes = new_figure("Ambient temperature (°C)", _RATE)
         axes.plot(warmed["temperature"], warmed["rate"])
-        for rows, style, label in (
-            (
-                warmed[warmed["parts_flagged"] > 0],
-                {"marker": "x", "color": VERMILION},
-                "some parts out of range",
-            ),
-            (warmed[warmed["as_listed"]], {"marker": "o", "color": BLUE}, "as listed"),
+        flagged = warmed["parts_flagged"][warmed["as_listed"]].sum()
+        for rows, marker, colour, label in (
+            (warmed[warmed["parts_flagged"] > flagged], "x", VERMILION, "more parts out of range"),
+            (warmed[warmed["as_listed"]], "o", BLUE, "as listed"),
         ):
             if len(rows):
-                axes.plot(rows["temperature"], rows["rate"], linestyle="", label=label, **style)
+                axes.plot(rows["temperature"], rows["rate"], marker, color=colour, label=label)
         axes.set_ylim(0, warmed["rate"].max() * 1.1)
         axes.legend(loc="lower right")
         page.figure(
@@ -152,12 +149,11 @@ def _surroundings(page: Page) -> None:
     )
     figure, axes = new_figure("Environment", _RATE)
     colours = [BLUE if symbol == own else SKY for symbol in moved["environment"]]
-    axes.bar(range(len(moved)), moved["rate"], color=colours)
+    axes.scatter(range(len(moved)), moved["rate"], color=colours)
     axes.set_xticks(range(len(moved)), moved["environment"], fontsize=7)
     axes.set_xlim(-0.6, len(moved) - 0.4)
-    axes.grid(axis="x", visible=False)
     log_scale(axes, "y")
-    missing = " Where there is no bar, the handbook has no rate for some part." * bool(
+    missing = " Where there is no point, the handbook has no rate for some part." * bool(
         moved["rate"].isna().any()
     )
     page.figure(figure, f"Every part in each of the handbook's environments, with {own} darker.{missing}")
@@ -168,7 +164,7 @@ def _parts(page: Page) -> None:
     page.table(
         """SELECT assembly, part, family, coalesce('section ' || section, source, 'own rate') AS basis,
             quantity, rate AS "Rate of one", total_rate AS "Rate in the product",
-            string_agg(factor || ' ' || printf('%.3g', value), ', ' ORDER BY factor) AS factors
+            string_agg(factor || '=' || printf('%.3g', value), ', ' ORDER BY factor) AS factors
         FROM results.part_rates JOIN results.part_factors USING (parts_list, assembly, part)
         WHERE parts_list = $name GROUP BY ALL ORDER BY total_rate DESC, assembly, part""",
         "Each line's rate per million hours, and its factors. Sections are those of MIL-HDBK-217F Notice 2",

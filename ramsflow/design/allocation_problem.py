@@ -10,9 +10,10 @@ import numpy as np
 from ramsflow.arrays import Floats
 from ramsflow.design.minimum_cost import Costs
 from ramsflow.design.settings import Allocation, SubsystemInputs
-from ramsflow.design.subsystems import CERTAIN, Gauge, NoMeasure, cut, disjoint, is_series, part_at
+from ramsflow.design.subsystems import CERTAIN, Gauge, NoMeasure, cut, disjoint, part_at
 from ramsflow.errors import RamsflowError, nearest
 from ramsflow.systems.model import SystemModel
+from ramsflow.systems.modules import is_series
 from ramsflow.systems.outline import listing
 from ramsflow.systems.settings import SystemSettings
 

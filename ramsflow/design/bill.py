@@ -27,7 +27,7 @@ def read_bill(path: Path, name: str, dialect: Dialect) -> tuple[pd.DataFrame, li
     One bad row refuses the file, for a list that lacks a part would promise too much.
     """
     table = read_table(path, LAYOUT, dialect, name)
-    for row in np.flatnonzero((table.fault != "") & (table.aside == "")):
+    for row in np.flatnonzero((table.fault != "") & (table.aside == "")).tolist():
         raise table.error(row, table.fault[row])
     if not {"family", "base_rate", "fit", "mtbf"} & set(table.fields):
         raise InputError(name, "has no column for family or base_rate, so it is not a bill of materials")
@@ -36,6 +36,8 @@ def read_bill(path: Path, name: str, dialect: Dialect) -> tuple[pd.DataFrame, li
         for key in table.fields
     }
     columns["name"] = table.text("name").to_numpy(object)  # a part may be called NA
+    if "quantity" in columns:
+        table.warn(np.isnan(columns["quantity"]) & table.usable, "quantity", "is blank, and is taken as 1")
     factors = _factors(table)
     taken = {index for indices in table.fields.values() for index in indices}
     if unread := [heading for index, heading in enumerate(table.headings) if heading and index not in taken]:
@@ -51,9 +53,9 @@ def _factors(table: Table) -> list[dict[str, float]]:
         if (found := _FACTOR.fullmatch(heading)) and [index] not in table.fields.values():
             table.fields[heading] = [index]
             values, unreadable = table.numbers(heading)
-            for row in np.flatnonzero(unreadable | (values < 0)):
+            for row in np.flatnonzero(unreadable | (values < 0)).tolist():
                 raise table.error(row, f"{heading} {table.text(heading).iloc[row][:60]!r} is not a factor")
-            for row in np.flatnonzero(~np.isnan(values)):
+            for row in np.flatnonzero(~np.isnan(values)).tolist():
                 factors[row][f"pi_{found[1]}" if found[1] else found[2] or found[3]] = float(values[row])
     return factors
 
@@ -69,7 +71,7 @@ def _scale(key: str, unit: str) -> float | None:
 
 def _numbers(table: Table, key: str) -> Floats:
     heading, cells = table.heading(key), table.values(key)
-    known = f"; write it in {', '.join(NUMBERS[key].units)}" if NUMBERS[key].units else ""
+    known = f"; the units known are {', '.join(NUMBERS[key].units)}" if NUMBERS[key].units else ""
     stated = _BRACKETS.fullmatch(heading)
     scale = _scale(key, stated[1]) if stated and stated[1] else 0.01 if heading.endswith("%") else 1.0
     if scale is None:
@@ -82,6 +84,6 @@ def _numbers(table: Table, key: str) -> Floats:
             scales[(units == unit).to_numpy(bool)] = _scale(key, unit) or np.nan
         cells = split["number"].fillna(cells).astype(TEXT)
     values, unreadable = table.numbers(key, cells)
-    for row in np.flatnonzero(unreadable | np.isnan(scales)):
+    for row in np.flatnonzero(unreadable | np.isnan(scales)).tolist():
         raise table.error(row, f"{heading} {table.text(key).iloc[row][:60]!r} is not a number{known}")
     return values * scales

@@ -113,7 +113,7 @@ HEADINGS = {
     "environment": ("env",),
     "quality": ("quality level",),
     "fit": ("fits", "fit rate"),
-    "base_rate": ("failure rate", "generic rate", "rate", "lambda", "fpmh"),
+    "base_rate": ("failure rate", "generic rate", "lambda", "fpmh"),
     "mtbf": ("mttf",),
     "temperature": ("ambient", "ambient temperature", "temp", "ta"),
     "junction_temperature": ("tj",),

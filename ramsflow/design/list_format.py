@@ -32,15 +32,19 @@ class Surroundings(Section):
     """What an assembly hands down to all that it holds, unless that says otherwise."""
 
     environment: Annotated[str, AfterValidator(environment_symbol)] | None = None
-    temperature: float | None = Field(None, ge=NUMBERS["temperature"].low, le=NUMBERS["temperature"].high)
+    temperature: float | None = Field(
+        default=None, ge=NUMBERS["temperature"].low, le=NUMBERS["temperature"].high
+    )
     method: Literal["part_stress", "parts_count"] | None = None
-    error_factor: float | None = Field(None, gt=NUMBERS["error_factor"].low, le=NUMBERS["error_factor"].high)
+    error_factor: float | None = Field(
+        default=None, gt=NUMBERS["error_factor"].low, le=NUMBERS["error_factor"].high
+    )
 
 
 class Assembly(Surroundings):
     parent: str | None = None
     quantity: NonNegativeFloat = 1.0
-    duty: float = Field(1.0, ge=0, le=1)
+    duty: float = Field(default=1.0, ge=0, le=1)
     field: FieldLink | None = None
 
 

@@ -119,7 +119,7 @@ def _predicted(s: Stresses, method: str, given: NDArray) -> tuple[Floats, pd.Dat
             if "pi_E" in s.constants:
                 own["pi_E"] = s.by_environment(s.constants["pi_E"])
             rate, factors, formula = _corrected(own, model, given)
-    for line in np.flatnonzero(np.isnan(np.broadcast_to(rate, s.environment.shape)[0])):
+    for line in np.flatnonzero(np.isnan(np.broadcast_to(rate, s.environment.shape)[0])).tolist():
         if needs := [what for what, lacking in s.lacking.items() if lacking[line]]:
             raise LineError(line, f"the {s.family} model needs {'; '.join(needs)}")
         symbol = handbook.environments()["symbols"][s.environment[0, line]]
@@ -148,10 +148,10 @@ def _corrected(own: Factors, model: Model | None, given: NDArray) -> tuple[Float
         rate = rate * math.prod(every[name] for name in written if name not in own)
     values = np.array([np.broadcast_to(np.atleast_2d(factor)[0], size) for factor in every.values()], float)
     stated = np.array([~np.isnan(written.get(name, np.full(size, np.nan))) for name in every])
-    line, factor = np.nonzero((stated | np.isin(list(every), list(own))[:, None]).T)
+    lines, factor = np.nonzero((stated | np.isin(list(every), list(own))[:, None]).T)
     names = np.array(list(every), object)[factor]
-    rows = {"line": line, "factor": names, "value": values[factor, line], "given": stated[factor, line]}
-    return rate, pd.DataFrame(rows), formula
+    rows = {"line": lines, "factor": names, "value": values[factor, lines], "given": stated[factor, lines]}
+    return np.asarray(rate), pd.DataFrame(rows), formula
 
 
 def _unread(parts: PartsList, s: Stresses, chosen: dict[str, NDArray], rows: Ints) -> list[str]:

@@ -68,7 +68,7 @@ def read_parts_list(path: str | Path, name: str | None = None) -> PartsList:
             raise toml.error(str(error), "columns") from None
         bills = {path.parent / bom: (Path(name).parent / bom).as_posix() for bom in settings.bom}
     else:
-        toml, settings, bills = None, ListFile(kind="parts_list"), {path: name}
+        toml, settings, bills = None, ListFile.model_validate({"kind": "parts_list"}), {path: name}
     written = [{key: getattr(part, key) for key in part.model_fields_set} for part in settings.parts]
     frames, notes = [pd.DataFrame(written).assign(file=name)], []
     for bom, shown in bills.items():
@@ -160,9 +160,8 @@ def _build_tree(parts: PartsList, settings: ListFile) -> None:
                 f"unknown assembly {parent!r}{nearest(parent, children)}", name, "parent"
             )
         children[parent].append(name)
-    parts.assemblies[top] = Assembly(
-        field=settings.field, **{"method": "part_stress"} | _surroundings(settings)
-    )
+    whole = {"field": settings.field, "method": "part_stress"} | _surroundings(settings)
+    parts.assemblies[top] = Assembly.model_validate(whole)
     order = [top]
     for parent in order:
         for name in children[parent]:

@@ -27,13 +27,13 @@ class SubsystemInputs(Section):
     """What the methods need to know of one subsystem. Bounds are in the target's own measure."""
 
     modules: PositiveFloat | None = None
-    importance: float = Field(1.0, gt=0, le=1)
-    duty: float = Field(1.0, gt=0, le=1)
+    importance: float = Field(default=1.0, gt=0, le=1)
+    duty: float = Field(default=1.0, gt=0, le=1)
     ratings: Ratings | None = None
     cost: PositiveFloat = 1.0  # of halving its hazard
-    exponent: float = Field(1.0, ge=0.1, le=5)  # how steeply further gains cost more
-    min: float | None = Field(None, ge=0)
-    max: float | None = Field(None, gt=0)
+    exponent: float = Field(default=1.0, ge=0.1, le=5)  # how steeply further gains cost more
+    min: float | None = Field(default=None, ge=0)
+    max: float | None = Field(default=None, gt=0)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -45,11 +45,11 @@ class SubsystemInputs(Section):
 class Allocation(Section):
     """A system's target. Times and rates are in the model's unit."""
 
-    reliability: float | None = Field(None, gt=0, lt=1)
+    reliability: float | None = Field(default=None, gt=0, lt=1)
     failure_rate: PositiveFloat | None = None
-    availability: float | None = Field(None, gt=0, lt=1)
+    availability: float | None = Field(default=None, gt=0, lt=1)
     time: PositiveFloat | None = None
-    methods: tuple[Method, ...] | None = Field(None, min_length=1)  # default: all that apply
+    methods: tuple[Method, ...] | None = Field(default=None, min_length=1)  # default: all that apply
     components: dict[str, SubsystemInputs] = Field(default_factory=dict)
 
     @model_validator(mode="after")

@@ -100,13 +100,13 @@ class Stresses:
         self.read.add(name)
         return first_known(self._lines.get(name, np.full(self.size, np.nan)), default)
 
-    def needed(self, what: str, values: Floats, where: ArrayLike = True) -> Floats:
+    def needed(self, what: str, values: Floats, where: Bools | bool = True) -> Floats:
         """Note the lines that lack something, for the message if they end without a rate."""
         lacking = np.broadcast_to(np.isnan(values) & where, self.environment.shape)[0]
         self.lacking[what] = self.lacking.get(what, False) | lacking
         return values
 
-    def number(self, name: str, where: ArrayLike = True) -> Floats:
+    def number(self, name: str, where: Bools | bool = True) -> Floats:
         return self.limited(name, self.needed(name, self.optional(name), where), where)
 
     def words(self, name: str, default: str = "") -> NDArray:
@@ -115,7 +115,7 @@ class Stresses:
         return np.where(words == "", default, words)
 
     def choice(
-        self, name: str, table: Mapping[str, Any] | None = None, default: str = "", where: ArrayLike = True
+        self, name: str, table: Mapping[str, Any] | None = None, default: str = "", where: Bools | bool = True
     ) -> Choice:
         table = table or self.constants[name]
         keys, known = list(table), handbook.synonyms(table)
@@ -130,7 +130,7 @@ class Stresses:
         self.needed(f"{name} ({shown})", np.where(index < 0, np.nan, 0), where)
         return Choice(table, index)
 
-    def quality(self, table: Mapping[str, float] | None = None, where: ArrayLike = True) -> Floats:
+    def quality(self, table: Mapping[str, float] | None = None, where: Bools | bool = True) -> Floats:
         """pi_Q. "commercial", which is the default, is the lowest grade of every family."""
         grades = dict(table or self.constants["pi_Q"])
         lowest = max(grades, key=grades.__getitem__)
@@ -145,7 +145,7 @@ class Stresses:
             raise LineError(int(lines.argmax()), cause)
 
     def flag(
-        self, name: str, values: Floats, low: ArrayLike, high: ArrayLike, where: ArrayLike = True
+        self, name: str, values: Floats, low: Floats | float, high: Floats | float, where: Bools | bool = True
     ) -> None:
         slack = 1e-9 * np.abs(values)
         above = values - slack > high
@@ -162,18 +162,18 @@ class Stresses:
             for line in np.flatnonzero(outside[0]).tolist()
         ]
 
-    def limited(self, name: str, values: Floats, where: ArrayLike = True) -> Floats:
+    def limited(self, name: str, values: Floats, where: Bools | bool = True) -> Floats:
         """The values, flagged where they leave the family's range."""
         if limits := self.constants.get("range", {}).get(name):
             self.flag(name, values, limits[0], limits[1], where)
         return values
 
-    def band(self, name: str, table: Mapping[str, list[float]], where: ArrayLike = True) -> Floats:
+    def band(self, name: str, table: Mapping[str, list[float]], where: Bools | bool = True) -> Floats:
         values = self.number(name, where)
         self.flag(name, values, 0, table["up_to"][-1], where)
         return banded(values, table)
 
-    def ratio(self, name: str, applied: Floats | None = None, where: ArrayLike = True) -> Floats:
+    def ratio(self, name: str, applied: Floats | None = None, where: Bools | bool = True) -> Floats:
         """`stress`, or else the applied power, voltage or current over the rated one."""
         applied = self.optional(name) if applied is None else applied
         stress = self.optional("stress", applied / self.optional(f"rated_{name}"))

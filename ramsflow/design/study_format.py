@@ -52,7 +52,7 @@ class StudyFile(Section):
     time_unit: str | None = None  # default: the model's, else hours
     budget: NonNegativeFloat | None = None
     max_weight: NonNegativeFloat | None = None
-    target: float | None = Field(None, gt=0, lt=1)
+    target: float | None = Field(default=None, gt=0, lt=1)
     slots: dict[str, Slot] = Field(min_length=1, max_length=200)
 
     @model_validator(mode="after")

@@ -20,6 +20,7 @@ from ramsflow.systems.estimates import run_simulation
 from ramsflow.systems.events import Event
 from ramsflow.systems.exact import FirstFailure
 from ramsflow.systems.limits import TooLarge
+from ramsflow.systems.modules import is_series
 from ramsflow.systems.settings import SystemSettings
 from ramsflow.systems.static import StaticLogic
 from ramsflow.systems.structure import Component, Gate, Structure
@@ -87,14 +88,6 @@ class Gauge:
         if chances is None:
             raise NoExactAnswer(f"{component.name!r} has none in closed form")
         return float(hazard_of(*chances))
-
-
-def is_series(gate: Gate) -> bool:
-    return (
-        gate.kind == "or"
-        or (gate.kind, gate.k) == ("atleast", 1)
-        or (gate.kind, len(gate.inputs)) == ("and", 1)
-    )
 
 
 def part_at(structure: Structure, name: str) -> Structure:

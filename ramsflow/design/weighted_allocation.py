@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ramsflow.design.allocation_problem import NotApplicable, Problem, Shares, some
-from ramsflow.design.subsystems import is_series
+from ramsflow.systems.modules import is_series
 
 
 def weighted_shares(problem: Problem, method: str) -> Shares:
@@ -29,7 +29,7 @@ def weighted_shares(problem: Problem, method: str) -> Shares:
         raise NotApplicable("No subsystem ever fails, so there are no shares of failures.")
     weights = np.array(sizes, float) / np.array(sizes, float).sum()
     shared = "The subsystems share components, so the system would do better than this."
-    notes = () if separate else (shared,)
+    notes: tuple[str, ...] = () if separate else (shared,)
     shares = Shares(names, costs, weights * problem.goal, weights, problem.goal, notes)
     if method != "agree":
         return shares

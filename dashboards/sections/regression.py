@@ -66,7 +66,7 @@ def draw(page: Page) -> None:
             return
     if explained:
         _effects(page, explained)
-        _proportionality(page, [row["note"] for row in notes if row["topic"] == "extension"])
+        _proportionality(page, [row["note"] for row in notes if row["topic"] == "extension"], explained)
         page.heading("Frailty", 3)
     frail = _frailty(page, [fit for fit in fits if "gamma" in fit["model"] or "invgauss" in fit["model"]])
     if shown := frail or explained:
@@ -102,13 +102,21 @@ def _effect(row: Row, interval: str, changes: bool) -> str:
     return f"{step} multiplies it{when} {ratio} ({interval} {lower} to {upper})."
 
 
-def _proportionality(page: Page, extension: list[str]) -> None:
+def _proportionality(page: Page, extension: list[str], shown: Row) -> None:
     tests = page.rows(_PROPORTIONAL)
     if not tests:
         return
     page.heading("Do the effects stay the same over time?", 3)
     evidence = f"test of proportional hazards, {p_value(tests[-1]['p'])}"
-    page.text(f"No ({evidence}). {extension[0]}" if extension else f"Nothing shows otherwise ({evidence}).")
+    if not extension:
+        page.text(f"Nothing shows otherwise ({evidence}).")
+    elif shown["chosen"] and shown["p_value"] is not None and "extended" not in shown["model"]:
+        page.text(
+            f"They seem not to ({evidence}), but a frailty alone makes effects fade, and the chosen model "
+            f"has one and no extension. {extension[0]}"
+        )
+    else:
+        page.text(f"No ({evidence}). {extension[0]}")
     page.table(_PROPORTIONAL, "Tests of proportional hazards in Cox's model")
     clock = page.value(f"SELECT clock FROM results.fits WHERE {_HERE} AND model = 'cox'")
     figures.proportionality(page, [row["Covariate"] for row in tests[:-1]][:_MOST_PLOTTED], clock)

@@ -141,7 +141,7 @@ def _only_at_failures(marked: Bools, histories: Histories) -> bool:
     if others < 3 or not failures or (marked & ~histories.failed).any():
         return False
     share = np.count_nonzero(marked) / failures
-    return share >= 0.5 and (1 - share) ** others < 1e-3
+    return bool(share >= 0.5 and (1 - share) ** others < 1e-3)
 
 
 def _carried(column: pd.Series, histories: Histories) -> pd.Series:

@@ -47,7 +47,7 @@ class PartialLikelihood:
         """Sums over each slot's turns of gone^k / total^power, for each k up to `power` that matters."""
         terms, moments = self._inverse**power, []
         for _ in range(power + 1 if self.efron else 1):
-            moments.append(np.bincount(self.risk.turn, terms))
+            moments.append(np.bincount(self.risk.turn, terms).astype(float, copy=False))
             terms = terms * self.risk.gone
         return moments
 
@@ -60,7 +60,8 @@ class PartialLikelihood:
         return self._moments(2)
 
     def _weighted(self, moments: list[Floats]) -> Floats:
-        return sum(moment[:, None] * sums for moment, sums in zip(moments, self.sums, strict=False))
+        weighted = moments[0][:, None] * self.sums[0]
+        return weighted + moments[1][:, None] * self.sums[1] if self.efron else weighted
 
     def _exposure(self, weights: Floats | float = 1.0) -> Floats:
         """Each row's expected failures, with those of each slot times `weights`."""

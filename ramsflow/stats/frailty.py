@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy import integrate, special
 
-from ramsflow.arrays import Floats, Ints
+from ramsflow.arrays import Bools, Floats, Ints
 
 
 class Marginal(NamedTuple):
@@ -123,7 +123,7 @@ class InverseGaussianFrailty:
 
     def quantiles(self, expected: Floats, theta: float, share: float) -> Floats:
         root = np.sqrt(1 + 2 * theta * expected)
-        density = _LogCosh(self.failures[:, None] - 0.5, root[:, None] / theta)
+        density = _LogCosh(self.failures[:, None].astype(float) - 0.5, root[:, None] / theta)
         grid = density.mode + density.width * np.linspace(-10, 10, 401)
         mass = integrate.cumulative_trapezoid(np.exp(density.log(grid)), initial=0)
         wanted, asset = share * mass[:, -1], np.arange(len(root))
@@ -154,7 +154,7 @@ class _LogCosh:
         fall = 2 * self.z * np.sinh((v + self.mode) / 2) * np.sinh((v - self.mode) / 2)
         return self.order * (v - self.mode) - fall
 
-    def propose(self, rng: np.random.Generator) -> tuple[Floats, np.ndarray]:
+    def propose(self, rng: np.random.Generator) -> tuple[Floats, Bools]:
         """One round of rejection sampling, under a flat top with tails along the chords from the mode."""
         reach = 1.4 * self.width
         falls = -self.log(self.mode - reach), -self.log(self.mode + reach)

@@ -88,8 +88,13 @@ def log_minus_log_curves(design: Design) -> pd.DataFrame:
         for code in np.argsort(-np.bincount(risk.stratum, risk.deaths), kind="stable")[:_MOST_GROUPS]:
             own = (risk.stratum == code) & (risk.time > 0)
             if own.any():
-                kept = np.unique(np.geomspace(1, own.sum(), _POINTS).round().astype(np.int64)) - 1
-                curve = {"time": risk.time[own][kept], "cumulative_hazard": np.cumsum(jumps[own])[kept]}
+                time, hazard = risk.time[own], np.cumsum(jumps[own])
+                kept = np.unique(
+                    np.searchsorted(time, np.geomspace(time[0], time[-1], 2 * _POINTS)).clip(
+                        max=len(time) - 1
+                    )
+                )
+                curve = {"time": time[kept], "cumulative_hazard": hazard[kept]}
                 frames.append(pd.DataFrame({"covariate": covariate.name, "level": labels[code]} | curve))
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 

@@ -35,7 +35,7 @@ class RiskSets:
         """For each slot, the sum over the rows at risk of their `weight`, or of that times their `x`."""
         slots = len(self.deaths) + 1
         if x is None:
-            changes = np.bincount(self.last, weight, slots)
+            changes = np.bincount(self.last, weight, slots).astype(float, copy=False)
             if self.late_entry:
                 changes -= np.bincount(self.first, weight, slots)
         else:

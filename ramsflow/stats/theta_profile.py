@@ -144,4 +144,4 @@ class ThetaProfile:
             raise NotConvergedError(point, log_theta)
         tangent = point.solve(point.cross)
         slope, curvature = point.slope + tangent @ point.gradient, point.curvature + tangent @ point.cross
-        return Crest(log_theta, point, point.value, slope, curvature, tangent)
+        return Crest(log_theta, point, point.value, float(slope), float(curvature), tangent)

@@ -140,7 +140,7 @@ def test_a_fault_is_refused_with_its_place_and_cause(read, suffix, old, new, mes
         read(suffix, SAMPLES[suffix].replace(old, new))
 
 
-@settings(derandomize=True, deadline=None, max_examples=300)
+@settings(derandomize=True, deadline=None, max_examples=150)
 @given(st.sampled_from(sorted(SAMPLES)), st.data())
 def test_a_damaged_file_is_solved_or_refused_but_never_crashes(read, suffix, data):
     tokens = re.findall(r"\w+|\W", SAMPLES[suffix])
@@ -191,6 +191,11 @@ def test_open_psa_built_ins_at_the_mission_time_and_at_a_stated_one(read, tag, a
     for time, key in (("<system-mission-time/>", ("unavailability", 50)), (floats(50), ("top_probability",))):
         model = read("xml", psa('<event name="a"/>', a=f"<{tag}>{floats(*arguments)}{time}</{tag}>"))
         assert evaluate(model, [50]).value(*key) == pytest.approx(expected)
+
+
+def test_open_psa_labels_are_in_the_declared_encoding(read):
+    text = OPEN_PSA.replace("No flow", "流量なし").replace('"1.0"', '"1.0" encoding="Shift_JIS"')
+    assert read("xml", text, "shift_jis").structure.gates["top"].label == "流量なし"
 
 
 def test_house_events_are_in_no_cut_set(read):

@@ -35,6 +35,7 @@ fleet = "fans"
 files = "inbox/fans.csv"
 layout = "totals"
 """
+SPARE = 'toplevel t; t csp "<i>$a$" b; "<i>$a$" lambda=0.1 repair=1; b lambda=0.1 repair=1;'
 PARTS = 'kind = "parts_list"\n[[parts]]\nname = "relay"\nbase_rate = 500\n'
 
 
@@ -64,7 +65,7 @@ def night(tmp_path_factory):
     files = {
         "inbox/pumps.csv": log(),
         "inbox/fans.csv": "asset,exposure,failures\nf1,24000,4\nf2,24000,6\n",
-        "models/steady.toml": single(live("steady", ', model = "exponential"')),
+        "models/steady.toml": single(live("steady", ', model = "exponential"'), "[simulation]\nseed = 3"),
         "models/worn.toml": single(live("worn"), f"repair = {live('worn')}"),
         "models/forced.toml": single(live("worn", ', model = "exponential"')),
         "models/idle.toml": single(live("idle")),
@@ -75,7 +76,7 @@ def night(tmp_path_factory):
         "models/twin.dft": "toplevel a; a lambda=1;",
         "models/twin.xml": "<opsa-mef/>",
         "models/cycle.dft": "toplevel a; a or b; b or a;",
-        "models/<b>$x.dft": 'toplevel t; t csp "<i>$a$" b; "<i>$a$" lambda=0.1 repair=1; b lambda=0.1 repair=1;',
+        "models/<b>$x.dft": SPARE,
         "models/notes.txt": "not a model",
     }
     root = write_project(tmp_path_factory.mktemp("systems"), CONFIG, files)
@@ -93,16 +94,6 @@ def notes(root, system):
     return " ".join(value(root, "SELECT notes FROM results.systems WHERE system = $s", s=system))
 
 
-def fitted(root, subsystem, parameter):
-    [row] = rows(
-        root,
-        "SELECT * FROM results.parameters WHERE subsystem = $s AND parameter = $p AND model IN ('exponential')",
-        s=subsystem,
-        p=parameter,
-    )
-    return row
-
-
 def test_bad_models_are_refused_and_the_others_run(night):
     found = rows(night, "SELECT * FROM results.problems WHERE severity <> 'warning'")
     assert {row["severity"] for row in found} == {"refused"}
@@ -113,10 +104,16 @@ def test_bad_models_are_refused_and_the_others_run(night):
 
 
 def test_a_live_component_takes_the_fit_and_its_bounds_in_the_models_unit(night):
-    rate, row = fitted(night, "steady", "rate"), measure(night, "steady", "reliability")
+    [rate] = rows(night, "FROM results.parameters WHERE subsystem = 'steady' AND model = 'exponential'")
+    row = measure(night, "steady", "reliability")
     assert row["value"] == pytest.approx(math.exp(-240 * rate["estimate"]))
     expected = [math.exp(-240 * rate["upper"]), math.exp(-240 * rate["lower"])]
     assert [row["lower"], row["upper"]] == pytest.approx(expected, rel=2e-3)
+
+
+def test_simulated_bounds_carry_the_same_parameter_uncertainty_as_exact_ones(night):
+    exact, simulated = (measure(night, "steady", "mttf", method) for method in ("exact", "simulation"))
+    assert simulated["upper"] - simulated["lower"] == pytest.approx(exact["upper"] - exact["lower"], rel=0.15)
 
 
 def test_a_trending_fit_starts_at_the_fleets_age_and_is_not_renewed(night):

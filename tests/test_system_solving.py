@@ -1,4 +1,4 @@
-"""Splitting, composing and dispatch, against brute force, whole Markov chains, simulation and closed forms."""
+"""Splitting, composing and dispatch, against brute force, whole chains, simulation and closed forms."""
 
 import itertools
 import math
@@ -132,7 +132,7 @@ def brute_force(structure, time):
     return measures, birnbaum
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(21))
 def test_static_models_agree_with_brute_force(seed):
     model = random_model(seed, STATIC if seed % 3 else [*STATIC, "xor", "not"])
     solution = solve(model, [0.8])
@@ -142,7 +142,7 @@ def test_static_models_agree_with_brute_force(seed):
     assert dict(zip(rows["component"], rows["birnbaum"], strict=True)) == pytest.approx(birnbaum, abs=1e-10)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_split_models_agree_with_one_chain(seed):
     model = random_model(seed, DYNAMIC, coupled=True)
     solution, chain = evaluate(model, [0.8]), MarkovModel(model.solvable())
@@ -215,7 +215,7 @@ def test_a_model_that_nothing_can_solve_is_refused(monkeypatch):
     unlimited = simulation.simulate
     monkeypatch.setattr(simulation, "simulate", lambda *a, **k: unlimited(*a, **k, max_events=10_000))
     parts = [Component(name, weibull(2, 1), exponential(1)) for name in "ab"]
-    with pytest.raises(InputError, match="cannot be solved.*not exponential.*shorter times"):
+    with pytest.raises(InputError, match=r"cannot be solved.*not exponential.*shorter times"):
         solve(model_of(parts, [Gate("top", "and", ("a", "b"), crews=1)]), [1e9])
 
 

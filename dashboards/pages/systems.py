@@ -129,12 +129,16 @@ def _curve(page: Page, subject: str, curves: pd.DataFrame) -> None:
     rare, unit = bool(curves["down"].max() < 0.01), page.parameters["time_unit"]
     label = f"Un{subject}" if rare else subject.capitalize()
     figure, axes = new_figure(f"Time ({unit})" if unit else "Time", label, left=0.9)
+    spent = curves["time"][(curves["down"] > 0.9999) & (curves["time"] > 0)]
+    if subject == "reliability" and len(spent):
+        curves = curves[curves["time"] <= spent.min()]
     for line, rows in curves.groupby("line"):
         value, *bounds = (rows[name] if rare else 1 - rows[name] for name in ("down", "least", "most"))
         colour, layer = {"exact": (BLUE, 3), "simulation": (SKY, 1)}.get(str(line), (VERMILION, 2))
         axes.plot(rows["time"], value, label=line, color=colour, zorder=layer + 2)
         axes.fill_between(rows["time"], *bounds, color=colour, alpha=0.18, linewidth=0, zorder=layer)
-    axes.margins(x=0)
+    axes.margins(x=0.02)
+    axes.locator_params(axis="x", nbins=5)
     axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 4))
     if set(curves["line"]) != {"exact"}:
         axes.legend()

@@ -69,6 +69,32 @@ def leaves_of(structure: Structure) -> list[str]:
     return [name for name, component in structure.components.items() if not component.house]
 
 
+class Module:
+    """A module's Markov chain, with the methods of an `Event`.
+
+    Its chances are remembered, since every draw of another component's parameters asks for the same.
+    """
+
+    def __init__(self, chain: "MarkovModel") -> None:
+        self.chain = chain
+        self._known: dict[tuple[bool, bytes], tuple[Floats, Floats]] = {}
+
+    def chances(self, times: Floats, *, first_failure: bool = False) -> tuple[Floats, Floats]:
+        key, chain = (first_failure, times.tobytes()), self.chain
+        if key not in self._known and first_failure:
+            self._known[key] = chain.unreliability(times), chain.reliability(times)
+        elif key not in self._known:
+            self._known[key] = chain.unavailability(times), chain.availability(times)
+        return self._known[key]
+
+    def frequency(self, times: Floats) -> Floats:
+        return self.chain.failure_frequency(times)
+
+    def long_run(self) -> tuple[float, float]:
+        down = self.chain.long_run_unavailability()
+        return down, 1 - down
+
+
 class Solvers:
     """The diagrams and chains of one model, each built once, within one budget of CPU time."""
 
@@ -78,7 +104,7 @@ class Solvers:
         self.settings = settings
         self._started = time.thread_time()
         self._logics: dict[object, StaticLogic | TooLarge] = {}
-        self._chains: dict[object, MarkovModel] = {}
+        self._modules: dict[object, Module] = {}
 
     def check_time(self) -> None:
         if time.thread_time() - self._started > (budget := self.BUDGET * self.settings.max_seconds):
@@ -99,6 +125,9 @@ class Solvers:
         return found
 
     def chain(self, structure: Structure) -> "MarkovModel":
+        return self.module(structure).chain
+
+    def module(self, structure: Structure) -> Module:
         from ramsflow.systems.markov import MarkovModel
 
         self.check_time()
@@ -107,14 +136,16 @@ class Solvers:
                 raise NoExactAnswer(_obstacle(component.name, structure))
         nodes = (*structure.components.values(), *structure.gates.values())
         key = structure.top, nodes, structure.dependencies, structure.crews, structure.age_while_down
-        if key not in self._chains:
-            self._chains[key] = MarkovModel(structure, self.settings.max_states, self.settings.max_seconds)
-        return self._chains[key]
+        if key not in self._modules:
+            self._modules[key] = Module(
+                MarkovModel(structure, self.settings.max_states, self.settings.max_seconds)
+            )
+        return self._modules[key]
 
     def branch(self) -> "Solvers":
         """The same solvers for a variant of the model, whose own chains are not kept after it."""
         branch = copy.copy(self)
-        branch._chains = dict(self._chains)
+        branch._modules = dict(self._modules)
         return branch
 
 
@@ -124,23 +155,6 @@ def _obstacle(name: str, structure: Structure) -> str:
         return f"{name!r} has preventive maintenance"
     slot = "life" if component.life and component.life.family != "exponential" else "repair time"
     return f"the {slot} of {name!r} is not exponential"
-
-
-class Module:
-    """A module's Markov chain, with the methods of an `Event`."""
-
-    def __init__(self, chain: "MarkovModel") -> None:
-        self.chain = chain
-
-    def chances(self, times: Floats) -> tuple[Floats, Floats]:
-        return self.chain.unavailability(times), self.chain.availability(times)
-
-    def frequency(self, times: Floats) -> Floats:
-        return self.chain.failure_frequency(times)
-
-    def long_run(self) -> tuple[float, float]:
-        down = self.chain.long_run_unavailability()
-        return down, 1 - down
 
 
 class Composition:
@@ -170,7 +184,7 @@ class Composition:
 
     def leaf(self, name: str, *, long_run: bool = False) -> Event | Module:
         if name in self.modules:
-            return Module(self.solvers.chain(self.modules[name]))
+            return self.solvers.module(self.modules[name])
         event = Event(self.skeleton.components[name])
         if not (event.exact or long_run):
             raise NoExactAnswer(_obstacle(name, self.skeleton))

@@ -129,16 +129,17 @@ class FirstFailure:
             if isinstance(part, Composition):
                 down, up = part.chances(times)
             else:
-                chain = self.solvers.chain(part)
-                down, up = chain.unreliability(times), chain.reliability(times)
+                down, up = self.solvers.module(part).chances(times, first_failure=True)
             failed, lasted = np.minimum(failed + lasted * down, 1.0), lasted * up
         return failed, lasted
 
     def mttf(self) -> float:
         """Infinite if the top may never go down."""
         only = self.parts[0] if len(self.parts) == 1 else None
-        if isinstance(only, Structure) or (only and only.undivided):
-            return self.solvers.chain(only if isinstance(only, Structure) else only.structure).mttf()
+        if isinstance(only, Structure):
+            return self.solvers.chain(only).mttf()
+        if only and only.undivided:
+            return self.solvers.chain(only.structure).mttf()
         if all(map(self._may_last, self.parts)):
             return math.inf
         return mean_time(lambda times: self.chances(times)[1], time_scale(self.structure))

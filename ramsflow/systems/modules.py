@@ -63,7 +63,7 @@ def until_first_failure(structure: Structure) -> Structure:
         if gate is None:
             components[name] = replace(components[name], repair=None)
             stack += structure.triggers.get(name, ())
-        elif _is_series(gate):
+        elif is_series(gate):
             stack += gate.inputs
         elif gate.kind == "feedback":
             stack.append(gate.inputs[-1])
@@ -80,7 +80,7 @@ def in_series(structure: Structure) -> list[Structure]:
             continue
         seen.add(name)
         gate = structure.gates.get(name)
-        if gate and _is_series(gate) and not gate.crews:
+        if gate and is_series(gate) and not gate.crews:
             stack += reversed(gate.inputs)
         else:
             branches.append(name)
@@ -91,7 +91,7 @@ def in_series(structure: Structure) -> list[Structure]:
     return [_joined(structure, series, lasting), *others] if lasting else others
 
 
-def _is_series(gate: Gate) -> bool:
+def is_series(gate: Gate) -> bool:
     return (
         gate.kind == "or"
         or (gate.kind, gate.k) == ("atleast", 1)

@@ -31,7 +31,7 @@ def integrals(curves: Curves, times: Floats) -> Floats:
 
 def mean_time(survival: Callable[[Floats], Floats], scale: float) -> float:
     """The integral of a falling curve from 0 on: infinite if it falls too slowly. Any `scale` will do."""
-    edges = scale * 4.0 ** np.arange(-8, 2)
+    edges = 4.0 ** (round(math.log(scale, 4)) + np.arange(-8, 2))
     areas = edges * survival(edges)  # each is a lower bound on the integral
     while areas[0] > 1e-3 * areas.max() or not areas.any():
         if edges[0] < 1e-290:

@@ -20,7 +20,8 @@ from ramsflow.systems.results import Measure, Solution
 from ramsflow.systems.settings import SystemSettings
 from ramsflow.systems.structure import Structure
 
-CURVE_POINTS = 101
+# A curve's times as shares of the latest. Much can happen early on, so they are closer together there.
+CURVE = np.concatenate([[0.0], np.geomspace(1e-4, 0.1, 40, endpoint=False), np.linspace(0.1, 1, 61)])
 CURVES = ("unavailability", "unreliability", "mean_availability")
 
 
@@ -70,11 +71,9 @@ class _Work:
         self.notes += dict.fromkeys(feed.note for feed in model.feeds.values() if feed.note)
         if unused := [name for name in model.structure.components if name not in self.structure.components]:
             self.notes.append(f"The top does not depend on {_some(unused)}.")
-        self.times = np.unique(
-            [0.0] if self.constant else list(times) or model.times or settings.times or self._own_time()
-        )
-        self.times = self.times.astype(float)
-        drawn = np.linspace(0, self.times[-1], CURVE_POINTS if details else 0)
+        times = [0.0] if self.constant else list(times) or model.times or settings.times or self._own_time()
+        self.times = np.unique(np.array(times, float))
+        drawn = self.times[-1] * (CURVE if details else CURVE[:0])
         self.grid = np.union1d(self.times, drawn)
         self.curve_places = np.searchsorted(self.grid, np.unique(drawn))
 

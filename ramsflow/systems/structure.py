@@ -151,9 +151,13 @@ class Structure:
     def coherent(self) -> bool:
         return not any(gate.kind in ("not", "xor") for gate in self.gates.values())
 
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate((*self.components, *self.gates))}
+
     def part(self, top: str, names: Iterable[str]) -> "Structure":
-        """The structure of some of the nodes, which must include all that they rest on."""
-        kept = dict.fromkeys(names)
+        """Some of the nodes, with all that they rest on. They keep their order, which breaks ties."""
+        kept = dict.fromkeys(sorted(names, key=self._positions.__getitem__))
         dependencies = [
             Dependency(d.trigger, tuple(name for name in d.dependents if name in kept))
             for d in self.dependencies
@@ -174,4 +178,4 @@ class Structure:
             g.name for g in rivals if g.name not in kept and any(name in kept for name in g.inputs)
         ]:
             kept |= dict.fromkeys(self.beneath(*found, triggers=True))
-        return self.part(self.top, [name for name in (*self.components, *self.gates) if name in kept])
+        return self.part(self.top, kept)

@@ -1,6 +1,8 @@
 """XML as elements that know their line. Entities are refused, and nothing recurses."""
 
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.sax import ContentHandler, SAXParseException
@@ -52,7 +54,11 @@ class _Collector(ContentHandler):
 
 def read_xml(path: Path, file: str) -> Element:
     """The root element."""
-    text, _ = read_text(path, file, max_bytes=MAX_BYTES)
+    text, encoding = read_text(path, file, max_bytes=MAX_BYTES)
+    declared = re.match(r"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", text)
+    if declared and not encoding.startswith("utf") and not declared[1].casefold().startswith("utf"):
+        with suppress(LookupError, InputError):  # then the guess stands
+            text, _ = read_text(path, file, declared[1], MAX_BYTES)
     content = text.lstrip()
     if not content:
         raise InputError(file, "is empty")

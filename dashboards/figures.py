@@ -4,11 +4,10 @@ import warnings
 from pathlib import Path
 
 import matplotlib as mpl
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ramsflow.arrays import Ints
+from ramsflow.stats.thinning import thin as thin
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY = COLOURS = (
@@ -23,6 +22,7 @@ mpl.rcParams.update(
         "axes.prop_cycle": mpl.cycler(color=COLOURS),
         "axes.spines.right": False,
         "axes.spines.top": False,
+        "axes.titley": 1.0,
         "font.sans-serif": ["DejaVu Sans", "Verdana"],
         "font.size": 9,
         "grid.color": "#e6e6e6",
@@ -44,8 +44,12 @@ def new_figure(
     """
     figure = Figure(figsize=(width, height))
     axes = figure.add_axes((left / width, 0.55 / height, 1 - (left + 0.2) / width, 1 - 0.7 / height))
-    axes.set_xlabel(xlabel)
-    axes.set_ylabel(ylabel)
+    axes.set_xlabel(xlabel, va="bottom")
+    axes.set_ylabel(ylabel, va="top")
+    # Left to itself, matplotlib lays every tick out again to place each label.
+    box = axes.get_position()
+    axes.xaxis.set_label_coords(box.x0 + box.width / 2, 0.08 / height, figure.transFigure)
+    axes.yaxis.set_label_coords(0.05 / width, box.y0 + box.height / 2, figure.transFigure)
     return figure, axes
 
 
@@ -69,11 +73,6 @@ def short(label: str, length: int = 24) -> str:
     label = "".join(character if character.isprintable() else " " for character in label)
     label = label if len(label) <= length else label[: length - 1] + "…"
     return f" {label}" if label.startswith("_") else label  # matplotlib hides such legend entries
-
-
-def thin(size: int, most: int = 300) -> Ints:
-    """Evenly spread positions, ends included, so that a large series draws quickly."""
-    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(np.int64))
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -14,6 +14,8 @@ from ramsflow.logs.text import read_text
 
 MAX_BYTES = 50 * 2**20
 
+_TOKEN = re.compile(r""""(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*|[][{}]""")  # strings, comments and brackets
+
 
 class Section(BaseModel):
     """A TOML table that refuses unknown keys."""
@@ -52,6 +54,8 @@ class TomlFile:
                 hit = re.search(rf"""(?<![\w-])["']?{word}["']?[ \t]*[=.\]]""", self.text[position:])
             if hit:
                 found = position = position + hit.start()
+                if isinstance(following, int) and not blocks:
+                    found = position = _element(self.text, position, following)
         return None if found is None else self.text.count("\n", 0, found) + 1
 
     def error(self, cause: str, *keys: str | int) -> InputError:
@@ -78,6 +82,18 @@ class TomlFile:
             elif isinstance(node, dict) and step == len(location) and str(key).isidentifier():
                 keys.append(key)
         return keys
+
+
+def _element(text: str, start: int, index: int) -> int:
+    """Where an element begins, in the inline array of tables that follows `start`."""
+    depth = 0
+    for token in _TOKEN.finditer(text, start):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if token[0] == "{" and depth == 2 and (index := index - 1) < 0:
+            return token.start()
+        if token[0] == "]" and depth <= 0:
+            break
+    return start
 
 
 def _explain(model: type[BaseModel], fault: Mapping[str, Any]) -> str:

@@ -7,6 +7,7 @@ import sys
 import textwrap
 import time
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 from ramsflow.config import Project
@@ -25,9 +26,14 @@ def write_project(root, config="", files=None):
     return Path(root)
 
 
-def run_project(root, **options):
-    """Run one night. The summary's `status` is "published" or "partial"."""
-    return run_night(Project.load(root), Workers(), **options)
+class _NoPages(Workers):
+    def map(self, title, calls):
+        return super().map(title, [call for call in calls if call.kind != "page"])
+
+
+def run_project(root, pages=True, **options):
+    """Run one night; in half the time without `pages`. The summary's `status` is "published" or "partial"."""
+    return run_night(Project.load(root), Workers() if pages else _NoPages(), **options)
 
 
 def rows(root, sql, **parameters):
@@ -83,3 +89,6 @@ def source(fleet="trucks", *settings):
     """A [[source]] block for inbox/<fleet>*, observed through 2023."""
     window = "observed_from = 2023-01-01\nobserved_to = 2024-01-01"
     return "\n".join([f'[[source]]\nfleet = "{fleet}"\nfiles = "inbox/{fleet}*"', window, *settings]) + "\n"
+
+
+night = partial(run_project, pages=False)

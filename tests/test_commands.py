@@ -7,7 +7,7 @@ import pytest
 
 from ramsflow.cli import main
 from ramsflow.config import Project
-from support import ramsflow, run_project, source, value, work_orders, write_project
+from support import night, ramsflow, source, value, work_orders, write_project
 
 ODD_LOG = """\
 Lift no;Reason;Out of service;Back;Estimated return
@@ -23,7 +23,7 @@ def project(tmp_path_factory):
     root = write_project(
         tmp_path_factory.mktemp("project"), source(), {"inbox/trucks.csv": work_orders(prefix="=T")}
     )
-    run_project(root)
+    night(root)
     return root
 
 
@@ -74,7 +74,7 @@ def test_init_drafts_a_project_that_runs(tmp_path):
         "event": "Reason",
     }
     assert (lifts.events.failure, planes.layout) == (("Repair",), "gaps")
-    assert run_project(tmp_path / "new").status == "published"
+    assert night(tmp_path / "new").status == "published"
     assert value(tmp_path / "new", "SELECT sum(failures) FROM results.kpis WHERE asset IS NULL") == 10 + 4
 
 

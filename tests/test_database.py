@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy as sa
 
 from ramsflow.flows.server import free_port
-from support import rows, run_project, value, write_project
+from support import night, rows, value, write_project
 
 CONFIG = """
 [[source]]
@@ -73,10 +73,10 @@ def test_watermark_and_look_back(engine, tmp_path, mark_type):
         orders.create(database)
         for number, day in [(1, 1), (2, 2), (3, 18), (4, 19), (5, 20)]:
             database.execute(order(number, day))
-        assert run_project(root).status == "published"
+        assert night(root).status == "published"
         assert value(root, "SELECT downtime FROM results.kpis WHERE asset IS NULL") == 6.25
 
-        run_project(root)
+        night(root)
         assert value(root, "SELECT computed_in FROM ops.current WHERE kind = 'file'") == 1
 
         database.execute(edit(1, asset="unseen"))  # before the look-back, with its watermark left alone
@@ -84,9 +84,9 @@ def test_watermark_and_look_back(engine, tmp_path, mark_type):
         database.execute(edit(3, asset="C"))  # inside the look-back
         database.execute(orders.delete().where(orders.c.id == 4))
         database.execute(order(6, 22))
-    run_project(root)
+    night(root)
     assert value(root, STANDING) == ["1 A", "2 B", "3 C", "5 A", "6 A"]
-    run_project(root, full=True)
+    night(root, full=True)
     assert value(root, STANDING)[0] == "1 unseen"
 
 
@@ -98,11 +98,11 @@ def test_a_failed_pull_keeps_earlier_rows_and_never_shows_the_url(tmp_path, monk
         )
     root = write_project(tmp_path / "project", CONFIG)
     monkeypatch.setenv("WORK_ORDERS_URL", url)
-    run_project(root)
+    night(root)
     said = ""
     for broken in (f"postgresql+psycopg://reader:s3cr3t@127.0.0.1:{free_port()}/cmms", "s3cr3t is no URL"):
         monkeypatch.setenv("WORK_ORDERS_URL", broken)
-        summary = run_project(root)
+        summary = night(root)
         assert (summary.status, value(root, STANDING)) == ("partial", ["1 A"])
         assert "the rows pulled earlier stand" in summary.cause
         said += f"{summary} {rows(root, 'FROM ops.runs')} {capfd.readouterr()}"

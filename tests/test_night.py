@@ -1,6 +1,7 @@
 """Whole nights: accounting, reruns, corrections and reuse."""
 
 import json
+import shutil
 import subprocess
 import sys
 from datetime import datetime
@@ -11,21 +12,27 @@ import pytest
 from ramsflow.errors import RamsflowError
 from ramsflow.fingerprint import file_hash
 from ramsflow.warehouse import schema
-from support import rows, run_project, snapshot, source, value, work_orders, write_project
+from support import night, rows, snapshot, source, value, work_orders, write_project
 
 TWO_FLEETS = source("trucks") + source("lifts")
 FAILURES = "SELECT failures FROM results.kpis WHERE fleet = 'trucks' AND asset IS NULL"
 
 
-@pytest.fixture
-def project(tmp_path):
+@pytest.fixture(scope="module")
+def first_night(tmp_path_factory):
     files = {"inbox/trucks-1.csv": work_orders(1), "inbox/lifts.csv": work_orders(2, prefix="L")}
-    run_project(write_project(tmp_path / "project", TWO_FLEETS, files))
-    return tmp_path / "project"
+    root = write_project(tmp_path_factory.mktemp("first") / "project", TWO_FLEETS, files)
+    night(root, pages=True)
+    return root
+
+
+@pytest.fixture
+def project(first_night, tmp_path):
+    return shutil.copytree(first_night, tmp_path / "project", symlinks=True)
 
 
 def add(project, files, config=TWO_FLEETS):
-    return run_project(write_project(project, config, files))
+    return night(write_project(project, config, files))
 
 
 def recomputed(project):
@@ -56,7 +63,7 @@ def test_every_row_has_one_fate_and_stays_in_the_warehouse(project):
 def test_a_second_run_changes_and_recomputes_nothing(project):
     before = snapshot(project)
     page = next((project / "reports/latest/populations").glob("*/index.html")).resolve()
-    run_project(project)
+    night(project)
     assert snapshot(project) == before
     assert recomputed(project) == set()
     assert (project / "reports/latest/populations" / page.parent.name / "index.html").samefile(page)
@@ -71,11 +78,11 @@ def test_a_night_redoes_only_what_changed_and_equals_a_rebuild(project, tmp_path
         ("population", "trucks / all"),
     }
     incremental = snapshot(project)
-    run_project(project, full=True)
+    night(project, full=True)
     assert len(recomputed(project)) == 7
     assert snapshot(project) == incremental
     (project / "warehouse.duckdb").unlink()
-    run_project(project)
+    night(project)
     assert snapshot(project) == incremental
 
 
@@ -102,7 +109,7 @@ def test_corrections_to_a_file_and_to_the_settings_take_effect_and_can_be_undone
 
 def test_a_file_that_arrives_later_wins_whatever_its_name(project):
     add(project, {"inbox/trucks-0.csv": "id,asset,started_at,ended_at\n1-0,T9,2023-12-30,2023-12-31\n"})
-    run_project(project, full=True)
+    night(project, full=True)
     assert value(project, "SELECT list(asset) FROM clean.work_orders WHERE id = '1-0'") == ["T9"]
 
 
@@ -118,7 +125,7 @@ def test_a_refused_file_leaves_the_others_and_makes_the_run_partial(project):
     assert summary.status == value(project, "SELECT status FROM ops.runs WHERE run_id = 2") == "partial"
     assert value(project, "SELECT count(*) FROM results.files WHERE status = 'refused'") == 2
     assert value(project, FAILURES) == failures
-    assert run_project(project).status == "partial"
+    assert night(project).status == "partial"
 
 
 def test_missing_and_unclaimed_files_are_warned_of_and_raw_rows_outlive_them(project):
@@ -132,13 +139,13 @@ def test_missing_and_unclaimed_files_are_warned_of_and_raw_rows_outlive_them(pro
 
 
 def test_as_of_equals_a_log_that_stops_there(project, tmp_path):
-    run_project(project, as_of=datetime(2023, 7, 1))
+    night(project, as_of=datetime(2023, 7, 1))
     heading, *lines = work_orders(1).splitlines()
     cut = "\n".join([heading, *(line for line in lines if line.split(",")[2] < "2023-07-01")])
     other = write_project(
         tmp_path / "cut", source().replace("2024-01-01", "2023-07-01"), {"inbox/trucks.csv": cut}
     )
-    run_project(other)
+    night(other)
     for table in ("kpis", "parameters", "forecasts"):
         sql = f"SELECT * FROM results.{table} WHERE fleet = 'trucks' ORDER BY ALL"
         assert rows(project, sql) == rows(other, sql) != []
@@ -177,7 +184,7 @@ print('open', flush=True); input(); print(c.execute('SELECT count(*) FROM ops.ru
         [sys.executable, "-c", script], cwd=project, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as analyst:
         assert analyst.stdout.readline() == "open\n"
-        run_project(project)
+        night(project)
         assert analyst.communicate("\n")[0] == "[(1,)]\n"
     assert value(project, "SELECT count(*) FROM ops.runs") == 2
     assert value(project, FAILURES) > 0
@@ -190,7 +197,7 @@ def test_a_newer_format_is_refused_untouched(project):
         connection.execute("INSERT INTO ops.migrations VALUES (999, 'future', now())").fetchall()
     before = file_hash(path)
     with pytest.raises(RamsflowError, match="format version 999"):
-        run_project(project)
+        night(project)
     assert file_hash(path) == before
 
 
@@ -200,7 +207,7 @@ def test_a_later_migration_keeps_every_row(project, monkeypatch):
         900: ("900_more.sql", "-- More.\nCREATE TABLE store.more (\n    x INTEGER  -- a column\n);\n")
     }
     monkeypatch.setattr(schema, "migrations", lambda: later)
-    run_project(project)
+    night(project)
     assert snapshot(project) == before | {"results.more": []}
     assert value(project, "SELECT max(version) FROM ops.migrations") == 900
 
@@ -208,12 +215,12 @@ def test_a_later_migration_keeps_every_row(project, monkeypatch):
 def test_a_crashing_analysis_leaves_the_rest_and_is_tried_again(project, monkeypatch):
     before = snapshot(project)
     monkeypatch.setattr("ramsflow.tasks.trend.rows", lambda study: 1 / 0)
-    summary = run_project(project, full=True)
+    summary = night(project, full=True)
     assert summary.status == "partial"
     assert "trend crashed: ZeroDivisionError" in value(project, "SELECT cause FROM ops.runs WHERE run_id = 2")
     assert snapshot(project)["results.kpis"] == before["results.kpis"]
     monkeypatch.undo()
-    assert run_project(project).status == "published"
+    assert night(project).status == "published"
     assert snapshot(project) == before
 
 
@@ -222,6 +229,6 @@ def test_a_crashing_analysis_leaves_the_rest_and_is_tried_again(project, monkeyp
 )
 def test_next_to_no_data_is_an_ordinary_result(tmp_path, text):
     unbounded = '[[source]]\nfleet = "open"\nfiles = "inbox/*"\n'
-    summary = run_project(write_project(tmp_path, source() + unbounded, {"inbox/trucks.csv": text}))
+    summary = night(write_project(tmp_path, source() + unbounded, {"inbox/trucks.csv": text}), pages=True)
     assert (summary.status, summary.cause) == ("published", None)
     assert value(tmp_path, "SELECT count(*) FROM results.fits WHERE model = 'weibull' AND status = 'ok'") == 0

@@ -1,8 +1,7 @@
 """The states and transitions of a structure whose lives and repairs are exponential.
 
-States are found breadth first, by a compiled search over the gates of `gates.py`. Where nothing is
-repaired and no failure helps, states that differ only in what can no longer affect the top are one
-state, and such components are not failed: the "don't care" reduction of dynamic fault trees.
+States are found breadth first, by a compiled search over the gates of `gates.py`. States with the
+same key (`chain_keys.py`) are one state, and components that the key leaves out are not failed.
 """
 
 import itertools
@@ -16,15 +15,10 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ramsflow.arrays import Bools, Floats, Ints
+from ramsflow.systems.chain_keys import LIVE, look_up, make_key, rehash
 from ramsflow.systems.gates import (
-    AT_LEAST,
     BROKEN,
     DOWN,
-    HELD,
-    PRIORITY,
-    SHARING,
-    SPARE,
-    SPENT,
     Bytes,
     Records,
     find_speeds,
@@ -40,7 +34,6 @@ MAX_BYTES = 400_000_000  # for the states, and again for the transitions
 MAX_UNCERTAIN = 16  # components that may or may not be down at time 0
 SLICE = 20_000_000  # bytes of state made between two looks at the clock
 
-LIVE, SAFE = 16, 32  # in a key: it can still affect the top; it can never go down
 TRANSITION = np.dtype([("source", "i4"), ("target", "i4"), ("rate", "f8")])
 
 
@@ -73,7 +66,7 @@ def explore(structure: Structure, absorb: bool, max_states: int, check_time: Cal
     rates = sparse.csr_array((found["rate"], (found["source"], found["target"])), shape=(size, size))
     states, chances = zip(*starts, strict=True)
     down = search.states[:size, search.wiring.top] & DOWN != 0
-    return Chain(rates, np.bincount(states, chances, size), down)
+    return Chain(rates, np.bincount(states, chances, size).astype(float), down)
 
 
 @cache
@@ -127,8 +120,8 @@ class _Search:
         for c in broken:
             _toggle(nodes, self.rates, state, self.wiring.width, c)
         settle(nodes, edges, len(self.rates), state)
-        _make_key(nodes, edges, self.rates, top, self.absorb, self.prune, state, key.view(np.uint8))
-        number = _look_up(self.keys, self.slots, self.size)
+        make_key(nodes, edges, self.rates, top, self.absorb, self.prune, state, key.view(np.uint8))
+        number = look_up(self.keys, self.slots, self.size)
         self.size += number == self.size
         return number
 
@@ -155,7 +148,7 @@ class _Search:
             rows = min(4 * self.size + 256, max(self.max_states, self.size)) + spare
             self.states, self.keys = _longer(self.states, rows), _longer(self.keys, rows)
             self.slots = np.full(2 << rows.bit_length(), -1)
-            _index(self.keys, self.slots, self.size)
+            rehash(self.keys, self.slots, self.size)
         if self.edges + spare > len(self.transitions):
             self.transitions = _longer(self.transitions, 2 * self.edges + 1024 + spare)
 
@@ -204,8 +197,8 @@ def _expand(
                 successor[i] = state[i]
             _toggle(nodes, rates, successor, queue, c)
             settle(nodes, edges, components, successor)
-            _make_key(nodes, edges, rates, top, absorb, prune, successor, key_bytes[size])
-            target = _look_up(keys, slots, size)
+            make_key(nodes, edges, rates, top, absorb, prune, successor, key_bytes[size])
+            target = look_up(keys, slots, size)
             size += target == size
             if target != done:
                 transitions[found].source, transitions[found].target = done, target
@@ -227,103 +220,3 @@ def _toggle(nodes: Records, rates: Floats, state: Bytes, queue: int, c: int) -> 
                     state[queue + other] -= 1
     state[c] = refreshed(state[c] ^ BROKEN)
     state[queue + c] = min(max(ahead + 1 - nodes[c].crews, 0), 255) if state[c] & BROKEN else 0
-
-
-@kernel
-def _make_key(
-    nodes: Records,
-    edges: Records,
-    rates: Floats,
-    top: int,
-    absorb: bool,
-    prune: bool,
-    state: Bytes,
-    key: Bytes,
-) -> None:
-    """Write what the future of the top depends on. States with equal keys are one state."""
-    for i in range(len(key)):
-        key[i] = 0
-    if absorb and state[top] & DOWN:
-        key[top] = DOWN
-    elif prune:
-        _mark_safe(nodes, edges, rates, state, key)
-        _mark_live(nodes, edges, len(rates), top, state, key)
-        for n in range(len(nodes)):
-            if key[n] & LIVE:
-                key[n] = LIVE | state[n] & (DOWN | HELD)
-                for e in range(nodes[n].first, nodes[n].last):
-                    mark, below = state[len(nodes) + e], edges[e].node
-                    matters = mark != SPENT or key[below] & LIVE != 0
-                    key[len(nodes) + e] = mark * matters | (state[below] & DOWN) << 2
-            else:
-                key[n] = 0
-    else:
-        for i in range(len(key)):
-            key[i] = state[i]
-
-
-@kernel
-def _mark_safe(nodes: Records, edges: Records, rates: Floats, state: Bytes, key: Bytes) -> None:
-    """Mark nodes that can never go down, such as a priority AND whose order is spoilt."""
-    for n in range(len(nodes)):
-        kind, first, last = nodes[n].kind, nodes[n].first, nodes[n].last
-        if n < len(rates):
-            key[n] = SAFE * (rates[n, 0] == 0 and first == last and not state[n] & DOWN)
-        elif kind in (AT_LEAST, PRIORITY):
-            possible = 0
-            for e in range(first, last):
-                possible += not (key[edges[e].node] or state[len(nodes) + e])
-            key[n] = SAFE * (possible < nodes[n].k)
-
-
-@kernel
-def _mark_live(nodes: Records, edges: Records, components: int, top: int, state: Bytes, key: Bytes) -> None:
-    """Mark the top, the undecided inputs of what is live, and the gates that claim or load what is live."""
-    marks = len(nodes)
-    if not key[top]:
-        key[top] = LIVE
-    again = True
-    while again:
-        again = False
-        for n in range(len(nodes) - 1, -1, -1):
-            kind = nodes[n].kind
-            governs = n >= components and (kind in (SPARE, SHARING) or nodes[n].governed)
-            if not (key[n] & LIVE or governs):
-                continue
-            for e in range(nodes[n].first, nodes[n].last):
-                below = edges[e].node
-                if kind == SPARE and state[below] & HELD and not state[marks + e]:
-                    continue  # another gate has it for good
-                if key[n] & LIVE:
-                    decided = state[below] & DOWN or (key[below] & SAFE and kind != SPARE)
-                    if not (decided or key[below] & LIVE):
-                        key[below] |= LIVE
-                        again |= below > n or nodes[below].governed
-                elif key[below] & LIVE:
-                    key[n] |= LIVE
-                    again = True
-
-
-@kernel
-def _look_up(keys: np.ndarray, slots: Ints, row: int) -> int:
-    """The first row with the key of `row`, which is entered in the hash table if it is new."""
-    code = np.uint64(0)
-    for i in range(keys.shape[1]):
-        code = (code ^ keys[row, i]) * np.uint64(0x9E3779B97F4A7C15)
-        code ^= code >> np.uint64(32)
-    slot = np.int64(code >> np.uint64(1)) & (len(slots) - 1)
-    while slots[slot] >= 0:
-        same = True
-        for i in range(keys.shape[1]):
-            same &= keys[slots[slot], i] == keys[row, i]
-        if same:
-            return slots[slot]
-        slot = (slot + 1) & (len(slots) - 1)
-    slots[slot] = row
-    return row
-
-
-@kernel
-def _index(keys: np.ndarray, slots: Ints, size: int) -> None:
-    for row in range(size):
-        _look_up(keys, slots, row)

@@ -124,7 +124,8 @@ class Transient:
         vectors = _poisson(terms, fraction[:, None]) @ powers
         integrals = special.pdtrc(terms, fraction[:, None]) @ (powers @ self.rewards)
 
-        power, matrix, gain = np.eye(len(self.chain)), 0.0, 0.0
+        power = np.eye(len(self.chain))
+        matrix, gain = np.zeros_like(power), np.zeros_like(self.rewards)
         for weight, tail in zip(_poisson(terms, 1.0), special.pdtrc(terms, 1.0), strict=True):
             matrix, gain = matrix + weight * power, gain + tail * (power @ self.rewards)
             power = self.step @ power

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ramsflow.stats.distributions import Distribution
-from ramsflow.systems.gates import kernel
+from ramsflow.systems.gates import Record, kernel
 
 NEVER, EXPONENTIAL, WEIBULL, LOGNORMAL, LOGLOGISTIC, GAMMA, FIXED = range(7)
 FAMILIES = {
@@ -39,14 +39,14 @@ def scramble(bits: np.uint64) -> np.uint64:
 
 
 @kernel
-def uniform(law: np.record) -> float:
+def uniform(law: Record) -> float:
     """Strictly between 0 and 1."""
     law.stream += np.uint64(0x9E3779B97F4A7C15)
     return (np.int64(scramble(law.stream) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 @kernel
-def draw(law: np.record, age: float) -> float:
+def draw(law: Record, age: float) -> float:
     """The time left to something of this age. A negative age is a time in which it cannot end."""
     a, b, wait, age = law.a, law.b, max(-age, 0.0), max(age, 0.0)
     if law.family == EXPONENTIAL:
@@ -70,12 +70,12 @@ def draw(law: np.record, age: float) -> float:
 
 
 @kernel
-def _exponential(law: np.record) -> float:
+def _exponential(law: Record) -> float:
     return -math.log(uniform(law))
 
 
 @kernel
-def _normal(law: np.record) -> float:
+def _normal(law: Record) -> float:
     """The ratio of uniforms, with Leva's bounds to spare nearly all the logarithms."""
     while True:
         u, v = uniform(law), 1.7156 * (uniform(law) - 0.5)
@@ -86,7 +86,7 @@ def _normal(law: np.record) -> float:
 
 
 @kernel
-def _gamma(law: np.record, shape: float) -> float:
+def _gamma(law: Record, shape: float) -> float:
     """Marsaglia and Tsang's method."""
     d = shape + (shape < 1) - 1 / 3
     while True:
@@ -97,7 +97,7 @@ def _gamma(law: np.record, shape: float) -> float:
 
 
 @kernel
-def _normal_beyond(law: np.record, least: float) -> float:
+def _normal_beyond(law: Record, least: float) -> float:
     """By rejection: from the whole distribution, or in the tail from an exponential envelope."""
     while least < 0.5:
         value = _normal(law)
@@ -110,7 +110,7 @@ def _normal_beyond(law: np.record, least: float) -> float:
 
 
 @kernel
-def _gamma_beyond(law: np.record, shape: float, least: float) -> float:
+def _gamma_beyond(law: Record, shape: float, least: float) -> float:
     """By rejection, in the same two ways."""
     while least < shape + math.sqrt(shape):
         value = _gamma(law, shape)

@@ -9,6 +9,7 @@ checker, except that the dependents of one trigger go down together.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -19,6 +20,7 @@ from ramsflow.systems.structure import Gate, Structure
 
 Bytes = NDArray[np.uint8]
 Records = NDArray[np.void]
+Record = Any  # one of them, whose fields a kernel reads as attributes
 
 # Kernels allocate nothing, so they can do without reference counts, which would take a third of the time.
 kernel = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
@@ -76,14 +78,16 @@ def wire(structure: Structure) -> Wiring:
     # A gate that only feeds a trigger watches its inputs, and does not put a spare to work.
     working = {*structure.beneath(structure.top, *(gate.name for gate in governors))}
     pools = crew_pools(structure)
-    nodes, edges = np.zeros(len(names), NODE), []
+    nodes = np.zeros(len(names), NODE)
+    edges: list[tuple[int, bool, float]] = []
     for number, name in enumerate(names):
         gate, inputs = structure.gates.get(name), structure.inputs(name, triggers=True)
         kind, k = _rule(gate) if gate else (COMPONENT, 0)
         owner, crews = pools.get(name, (name, 1))
+        pool = len(names) if owner is None else index[owner]
         dormancy = 1.0 if gate else structure.components[name].dormancy
         span = len(edges), len(edges) + len(inputs)
-        nodes[number] = kind, k, *span, index.get(owner, len(names)), crews, name in governed, dormancy
+        nodes[number] = kind, k, *span, pool, crews, name in governed, dormancy
         speeds = (*(gate.acceleration if gate else ()), *[1.0] * len(inputs))
         edges += [(index[below], name in working, speeds[i]) for i, below in enumerate(inputs)]
     return Wiring(tuple(structure.components), nodes, np.array(edges, EDGE), index[structure.top])

@@ -12,7 +12,18 @@ from numpy.typing import NDArray
 
 from ramsflow.arrays import Floats, Ints
 from ramsflow.systems.draws import LAW, NEVER, as_law, draw, scramble, uniform
-from ramsflow.systems.gates import BROKEN, DOWN, Bytes, Records, find_speeds, kernel, refreshed, settle, wire
+from ramsflow.systems.gates import (
+    BROKEN,
+    DOWN,
+    Bytes,
+    Record,
+    Records,
+    find_speeds,
+    kernel,
+    refreshed,
+    settle,
+    wire,
+)
 from ramsflow.systems.structure import Component, Structure
 
 WORKING, WAITING, REPAIRING, SERVICING = range(4)
@@ -86,7 +97,7 @@ class Player:
 def _part(c: Component) -> tuple:
     interval, duration = (c.preventive.interval, c.preventive.duration) if c.preventive else (math.inf, None)
     given = as_law(c.life), as_law(c.repair), as_law(duration), interval, c.probability, c.age, c.q, c.kijima
-    return *given, *[0] * (len(PART) - len(given))
+    return *given, *[0] * (len(PART.descr) - len(given))
 
 
 @kernel
@@ -190,7 +201,7 @@ def _play(
 
 
 @kernel
-def _start_life(part: np.record, now: float) -> float:
+def _start_life(part: Record, now: float) -> float:
     """Put a component to work. Like the next two functions, it returns the time of its next event."""
     part.phase, part.since, part.speed = WORKING, now, 1.0
     part.span = part.to_failure = draw(part.life, part.age)
@@ -198,7 +209,7 @@ def _start_life(part: np.record, now: float) -> float:
 
 
 @kernel
-def _change_speed(part: np.record, speed: float, now: float) -> float:
+def _change_speed(part: Record, speed: float, now: float) -> float:
     used = part.speed * (now - part.since)
     part.to_failure, part.to_service = part.to_failure - used, part.to_service - used
     part.since, part.speed = now, speed
@@ -206,7 +217,7 @@ def _change_speed(part: np.record, speed: float, now: float) -> float:
 
 
 @kernel
-def _fail(part: np.record, node: np.record, busy: Ints, now: float, ticket: int) -> float:
+def _fail(part: Record, node: Record, busy: Ints, now: float, ticket: int) -> float:
     """Set the age that the repair will leave, and start it if a crew is free."""
     new = min(part.first_age, 0.0)
     part.to_service -= part.to_failure if part.span else 0.0
@@ -226,7 +237,7 @@ def _fail(part: np.record, node: np.record, busy: Ints, now: float, ticket: int)
 
 
 @kernel
-def _renew(part: np.record) -> None:
+def _renew(part: Record) -> None:
     part.age, part.to_service = min(part.first_age, 0.0), part.interval
 
 

@@ -88,7 +88,7 @@ def simulate(
     tallies = runner.run(grid, histories, max_events, observe)
     if tallies is None:
         raise TooLarge(
-            f"simulating it to time {grid[-1]:g} takes more than {max_events:,} events; choose shorter times"
+            f"simulating it to time {grid[-1]:g} passes the limit of {max_events:,} events; choose shorter times"
         )
     system, parts, failed = tallies
     notes = []
@@ -133,7 +133,7 @@ def _mttf(
     tallies = runner.run(np.empty(0), histories, max_events, lambda batch: [batch.first_failure])
     if tallies is None:
         return "the first failure takes too many events to reach"
-    if math.isinf(tallies[0].total):
+    if math.isinf(tallies[0].squares):
         return "in some histories the system never fails"
     mean = tallies[0].mean(tail, 0.0)
     return Estimate(float(mean.value), float(mean.lower), float(mean.upper))
@@ -173,7 +173,8 @@ class _Tally:
         """
         mean = self.total / self.count
         variance = np.maximum(self.squares / self.count - mean**2, 0.0) / (self.count - 1)
-        doubt = 1 / (1 + self.total**2 / np.maximum(self.squares, 1e-300))  # about 1 / (1 + those above 0)
+        seen = self.total * (self.total / np.maximum(self.squares, 1e-300))  # about the number above 0
+        doubt = 1 / (1 + seen)
         large = np.maximum(unseen, self.largest) ** doubt * self.largest ** (1 - doubt)
         step = np.maximum(large - mean, 0.0) / self.count
         lower = _gamma_quantile(mean, variance, tail)
@@ -198,19 +199,20 @@ class _Runner:
         self, times: Floats, histories: int, max_events: int, observe: Callable[[Batch], list[Floats]]
     ) -> list[_Tally] | None:
         """Tallies of as many histories as the pilot shows to fit, or None if too few do."""
-        budget = int(max_events / max(self.player.wiring.width / SMALL, 1))
+        weight = max(self.player.wiring.width / SMALL, 1)
+        budget = int(max_events / weight)
         stream = np.random.SeedSequence(self.seed)
 
         def play(seeds: np.ndarray, limit: int) -> tuple[int, list[_Tally]] | None:
             batch = self.player.play(seeds, times, limit)
-            return batch and (batch.events, [_Tally.of(values) for values in observe(batch)])
+            return (batch.events, [_Tally.of(values) for values in observe(batch)]) if batch else None
 
         pilot = play(stream.generate_state(min(PILOT, histories), np.uint64), budget)
         if pilot is None:
             return None
         events, tallies = pilot
-        cost = events / PILOT + len(times) + len(self.player.parts)
-        seeds = stream.generate_state(min(histories, int(budget / cost)), np.uint64)
+        cost = weight * events / PILOT + len(times) + len(self.player.parts)
+        seeds = stream.generate_state(min(histories, int(max_events / cost)), np.uint64)
         size = math.ceil(BATCH / cost)
         batches = [seeds[start : start + size] for start in range(PILOT, len(seeds), size)]
         limit = 4 * budget // max(len(batches), 1)  # in case the pilot was unusually quiet

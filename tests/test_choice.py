@@ -29,7 +29,12 @@ def answers(choice):
         ),
         (
             "trending",
-            [{"trend": 1.6}, {"trend": 0.6}, {"trend": 1.8, "shape": 0.7}, {"shape": 2.5, "q": 0.3}],
+            [
+                {"trend": 1.6},
+                {"trend": 0.6, "watched": "failures"},
+                {"trend": 1.8, "shape": 0.7},
+                {"shape": 2.5, "q": 0.3},
+            ],
         ),
         ("frail", [{"theta": 0.5}, {"theta": 0.5, "shape": 0.7}, {"theta": 1.0, "shape": 2.0}]),
     ],

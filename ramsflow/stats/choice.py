@@ -172,7 +172,9 @@ class _Procedure:
             frail = self.candidates.adopt(frail)
             baseline = "a power law in age" if self.candidates.clock == "age" else "a Weibull renewal process"
             return Pick(frail, f"The assets share {baseline}, each at a level of risk of its own.")
-        caveat = " The assets differ, so it describes their average and not each of them." if differ else ""
+        caveat = (
+            " The pooling test finds that the assets differ: it describes their average." if differ else ""
+        )
         pick = pooled()
         return Pick(pick.fit, pick.reason + caveat)
 

@@ -89,7 +89,7 @@ def _series(parts: Sequence[Sketch]) -> Sketch:
 
 
 def _parallel(parts: Sequence[Sketch]) -> Sketch:
-    width, sketch, levels = max(part.width for part in parts) + 2 * GAP, Sketch(), []
+    width, sketch, levels = max(part.width for part in parts) + 2 * GAP, Sketch(), list[float]()
     left, right = GAP / 2, width - GAP / 2
     for part in parts:
         x, top = (width - part.width) / 2, sketch.height + 0.1 if levels else 0.0
@@ -108,9 +108,10 @@ def _network(outline: Outline, given: Sequence[Sequence[str]]) -> Sketch:
     layers: list[list[Place]] = [[] for _ in range(depth["out"] + 1)]
     routes: dict[tuple[str, str], list[Place]] = {}
     for a, b in dict.fromkeys(link if depth[link[0]] < depth[link[1]] else link[::-1] for link in links):
-        routes[a, b] = [a, *((a, b, layer) for layer in range(depth[a] + 1, depth[b])), b]
-        for layer, place in enumerate(routes[a, b], depth[a]):
-            layers[layer] += [place] * (place not in layers[layer])
+        routes[a, b] = [a, *((a, b, number) for number in range(depth[a] + 1, depth[b])), b]
+        for number, place in enumerate(routes[a, b], depth[a]):
+            if place not in layers[number]:
+                layers[number].append(place)
     steps = [step for route in routes.values() for step in pairwise(route)]
     height = max(map(len, layers)) * (BOX_HEIGHT + 0.14)
     sketch, ends = Sketch(port=height / 2), dict[Place, tuple[Point, Point]]()

@@ -43,7 +43,7 @@ def layout(outline: Outline, name: str, opened: set[tuple[str, str]], parent: st
     if more:
         columns.append(box(f"and {more:,} more"))
         columns[-1].port = BOX_WIDTH / 2
-    sketch, ports, bar = Sketch(), [], BOX_HEIGHT + SYMBOL + 2 * GAP
+    sketch, ports, bar = Sketch(), list[float](), BOX_HEIGHT + SYMBOL + 2 * GAP
     for column in columns:
         x = sketch.width + GAP if ports else 0.0
         ports.append(x + column.port)

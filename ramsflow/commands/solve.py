@@ -85,7 +85,7 @@ def _settings(path: Path) -> "Settings":
 
     folder = path.absolute().parent
     in_project = folder.name == "models" and (folder.parent / CONFIG_FILE).is_file()
-    return Project.load(folder.parent).settings if in_project else Settings()
+    return Project.load(folder.parent).settings if in_project else Settings.model_validate({})
 
 
 def _solution(path: Path, kind: str, times: list[float], details: bool) -> "Solution":

@@ -25,7 +25,7 @@ def integrals(curves: Curves, times: Floats) -> Floats:
     positive = times[times > 0]
     steps = 16 + math.ceil(math.log(positive.max(), 4) - math.log(positive.min(), 4))
     edges = np.unique(np.concatenate([[0.0], times, positive.max() * 0.25 ** np.arange(steps)]))
-    sums = np.cumsum(_panels(curves, edges), axis=1)
+    sums = np.cumsum(_panels(curves, edges.astype(float)), axis=1)
     return np.where(times > 0, sums[:, np.searchsorted(edges, times) - 1], 0.0)
 
 

@@ -6,12 +6,12 @@ from ramsflow.tomlfile import Section
 
 
 class SimulationSettings(Section):
-    histories: int = Field(10_000, ge=2, le=100_000_000)
-    seed: NonNegativeInt = Field(0, lt=2**63)
+    histories: int = Field(default=10_000, ge=2, le=100_000_000)
+    seed: NonNegativeInt = Field(default=0, lt=2**63)
 
 
 class SystemSettings(Section):
-    times: tuple[NonNegativeFloat, ...] = Field((), max_length=1000)
+    times: tuple[NonNegativeFloat, ...] = Field(default=(), max_length=1000)
     simulation: SimulationSettings = SimulationSettings()  # for models with no table of their own
     cut_sets: NonNegativeInt = 100
     max_nodes: PositiveInt = 2**24

@@ -46,7 +46,7 @@ def moments(
                 composition.solvers.check_time()
                 down, method = simulated(composition.structure_of(name)), "simulation"
                 chances[:, index] = down, 1 - down
-        found += [Moment(time, *chances[:, :, i], method) for i, time in enumerate(times.tolist())]
+        found += [Moment(t, chances[0, :, i], chances[1, :, i], method) for i, t in enumerate(times.tolist())]
     if composition.structure.repairable:
         with suppress(NoExactAnswer, TooLarge):
             found.append(Moment(np.inf, *composition.leaf_long_run()))

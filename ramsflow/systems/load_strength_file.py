@@ -114,5 +114,5 @@ def solve_file(file: TomlFile, times: Sequence[float], confidence: float, overri
 def _density(quantity: str, law: Level) -> pd.DataFrame:
     if isinstance(law, float):
         return pd.DataFrame({"quantity": quantity, "level": [law], "density": math.nan})
-    levels = np.linspace(*law.ppf([0.0005, 0.9995]), 120)
+    levels = np.linspace(law.ppf(0.0005), law.ppf(0.9995), 120)
     return pd.DataFrame({"quantity": quantity, "level": levels, "density": law.pdf(levels)})

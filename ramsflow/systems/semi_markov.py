@@ -54,12 +54,12 @@ class Process:
             terms = min(4 * terms, most_terms)
 
     def _invert(self, time: float, terms: int, check_time: Callable[[], None]) -> tuple[Floats, Floats]:
-        s = (DAMPING + 2j * np.pi * np.arange(terms)) / (2 * time)
+        s = (DAMPING + 2j * np.pi * np.arange(terms, dtype=np.complex128)) / (2 * time)
         transforms = {sojourn: _transforms(sojourn, time, s) for sojourn in dict.fromkeys(self.sojourns)}
         stays, exits = zip(*(transforms[sojourn] for sojourn in self.sojourns), strict=True)
         entries = _entries(self.targets, exits, [s * stay for stay in stays], check_time)
         chances, failures = entries * stays, np.zeros(terms, complex)
-        for state in np.flatnonzero(~self.down):
+        for state in np.flatnonzero(~self.down).tolist():
             failures += entries[state] * exits[state][self.down[list(self.targets[state])]].sum(axis=0)
         rows = np.vstack([chances, chances / s, failures / s])
         scale = np.abs(rows[:, 0] * s[0])

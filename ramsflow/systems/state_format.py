@@ -1,6 +1,7 @@
 """The TOML file of a state model."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, Self
 
@@ -10,8 +11,7 @@ from ramsflow.errors import nearest
 from ramsflow.stats.distributions import Distribution
 from ramsflow.systems.sojourns import Clock, JointRepair, Unsolvable
 from ramsflow.systems.state_model import Condition, StateModel, Transition
-from ramsflow.systems.toml_format import Law
-from ramsflow.systems.toml_format import check_keys
+from ramsflow.systems.toml_format import Law, check_keys
 from ramsflow.tomlfile import Section, TomlFile
 
 MAX_SWEEP_VALUES = 200
@@ -165,7 +165,11 @@ def read_state_file(file: TomlFile) -> StateFile:
             raise file.error(f"unknown state {state!r}{nearest(state, spec.states)}", *keys)
 
     known(spec.initial, "initial")
-    for key, tables in (("transitions", spec.transitions), ("sweeps", spec.sweeps)):
+    lists: dict[str, Sequence[TransitionTable | Sweep]] = {
+        "transitions": spec.transitions,
+        "sweeps": spec.sweeps,
+    }
+    for key, tables in lists.items():
         for place, table in enumerate(tables):
             known(table.source, key, place, "from")
             known(table.target, key, place, "to")

@@ -20,7 +20,7 @@ import simulated  # noqa: E402
 
 import support  # noqa: E402
 
-FLEETS, NIGHTS = 40, 100
+FLEETS, NIGHTS = 30, 60
 STABLE = {"steady": 1.0, "wearing out": 2.5, "bursty": 0.6}  # the shape of the gaps
 SCORES = """
 SELECT fleet, role, horizon, sum(deviance) AS deviance, sum(observed_failures) AS observed,

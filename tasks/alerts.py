@@ -88,7 +88,7 @@ def _compare(night: Night, stale: Found) -> dict[str, list[dict[str, Any]]]:
 
 
 def _key(row: dict[str, Any]) -> Key:
-    return Key(*map(row.get, Key._fields))
+    return Key._make(map(row.get, Key._fields))
 
 
 def _queried(night: Night) -> Iterator[tuple[Key, str]]:

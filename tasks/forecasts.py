@@ -1,6 +1,7 @@
 """A population's forecasts, backtests, actions and tests of its assets."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,7 @@ def _backtests(study: Study, horizons: tuple[float, ...]) -> list[Backtest]:
     return backtest(study.histories, choose, horizons, study.settings.forecast.cutoffs, written_later)
 
 
-def _backtest_rows(backtests: list[Backtest], histories: Histories, confidence: float) -> pd.DataFrame:
+def _backtest_rows(backtests: Sequence[Backtest], histories: Histories, confidence: float) -> pd.DataFrame:
     found = []
     for test in backtests:
         when: dict[str, Any] = {"cutoff": test.cutoff, "horizon": test.horizon}
@@ -73,7 +74,7 @@ def _backtest_rows(backtests: list[Backtest], histories: Histories, confidence: 
 
 
 def _basis_row(forecast: Forecast, scored: pd.DataFrame, horizons: tuple[float, ...]) -> dict[str, Any]:
-    basis, model, histories = forecast.basis, forecast.fit and forecast.fit.model, forecast.histories
+    basis, model, histories = forecast.basis, forecast.fit.model if forecast.fit else None, forecast.histories
     row = {
         "basis": basis.name,
         "model": model,

@@ -58,6 +58,11 @@ def test_an_asset_is_retired_at_a_cutoff_only_if_it_had_left_by_then():
     assert (past.assets, past.retired.tolist()) == (("a", "b"), [True, False])
 
 
+def test_an_asset_that_enters_at_the_cutoff_is_left_out():
+    histories = Histories.from_rows(["a", "b", "b", "b"], [0, 50, 50, 50], [90, 50, 50, 70], [1, 1, 1, 0])
+    assert cut(histories, 50).assets == ("a",)
+
+
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(st.integers(0, 1000), st.floats(1, 1500))
 def test_cuts_and_periods_lose_nothing(seed, cutoff):

@@ -135,7 +135,13 @@ def _backtest_figure(page: Page) -> None:
     axes.plot(places, published["expected_failures"], "o", color=BLUE, label="Forecast")
     axes.plot(places, constant["expected_failures"], "_", color=GREY, markersize=16, label="Constant MTBF")
     axes.plot(
-        places, published["observed_failures"], "x", color=VERMILION, markeredgewidth=2, label="Observed"
+        places,
+        published["observed_failures"],
+        "x",
+        color=VERMILION,
+        markeredgewidth=2,
+        clip_on=False,
+        label="Observed",
     )
     labels = published["cutoff_at"].dt.strftime("%Y-%m-%d") if dated else published["cutoff"].map(number)
     ticks = thin(len(published), 5)

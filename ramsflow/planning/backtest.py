@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from ramsflow.arrays import Floats
+from ramsflow.arrays import Bools, Floats
 from ramsflow.logs.population import Histories
 from ramsflow.planning import scores
 from ramsflow.planning.counts import Counts
@@ -36,8 +36,9 @@ class Rivals:
     model: Counts
     recent: Counts
 
-    def map(self, change: Callable[[Counts], Counts]) -> "Rivals":
-        return Rivals(change(self.constant), change(self.model), change(self.recent))
+    def watched(self, share: Floats, assets: Bools) -> "Rivals":
+        """For some of the assets, over the share of the horizon for which each was watched."""
+        return Rivals(*(each.thinned(share)[assets] for each in (self.constant, self.model, self.recent)))
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def backtest(
     cutoffs: int = 4,
     written_later: Sequence[str] = (),
 ) -> list[Backtest]:
-    """The backtests, oldest first. There is one more than `cutoffs`, to give the others a record to go by."""
+    """The backtests, oldest first: one more than `cutoffs`, to give the others a record to go by."""
     if is_life_data(histories) or not cutoffs:
         return []
     done: list[Backtest] = []
@@ -123,13 +124,13 @@ def backtest(
     for cutoff in moments.tolist():
         past = cut(histories, cutoff, written_later)
         observed, share = happened(histories, np.full(len(histories.assets), cutoff), horizon)
-        entered = histories.began[histories.first] < cutoff
+        entered = histories.began[histories.first] < cutoff  # the assets of `past`
         observed, share = observed[entered], share[entered]
         scored = ~past.retired & (share > 0)
         if past.failed.sum() < FEWEST_FAILURES or not past.exposure.any() or not scored.any():
             continue
         model, rivals = forecast_from(past, choose(past), horizon)
-        rivals = rivals.map(lambda counts, s=share, kept=scored: counts.thinned(s)[kept])  # type: ignore[misc]
+        rivals = rivals.watched(share, scored)
         done.append(Backtest(cutoff, horizon, model, rivals, choose_basis(done), observed[scored]))
     return done
 
@@ -138,16 +139,10 @@ def forecast_from(past: Histories, fit: Fit | None, horizon: float) -> tuple[str
     """The model's name, if it gives a forecast, and the rivals' counts."""
     operating = horizon * duty(past)
     constant, recent = constant_rate(past).counts(operating), recent_rate(past, horizon).counts(operating)
-    if fit is None:
-        return None, Rivals(constant, constant, recent)
-    model = (
-        constant if fit.model == "exponential" else Simulation(fit, past, EVENTS // 3).counts(operating)[0]
-    )
-    return (
-        (fit.model, Rivals(constant, model, recent))
-        if model.finite
-        else (None, Rivals(constant, constant, recent))
-    )
+    model = Simulation(fit, past, EVENTS // 3).counts(operating)[0] if fit else None
+    if fit and model and model.finite:
+        return fit.model, Rivals(constant, model, recent)
+    return None, Rivals(constant, constant, recent)
 
 
 def total_deviance(backtests: Sequence[Backtest], basis: Basis) -> float:

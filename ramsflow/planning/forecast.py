@@ -65,8 +65,7 @@ class Forecast:
 
     @cached_property
     def _simulation(self) -> Simulation | None:
-        needed = self.fit and self.basis.weight and self.fit.model != "exponential"
-        return Simulation(self.fit, self.histories) if self.fit and needed else None
+        return Simulation(self.fit, self.histories) if self.fit and self.basis.weight else None
 
     @cached_property
     def _pace(self) -> Floats:

@@ -22,7 +22,7 @@ def asset_tests(histories: Histories) -> pd.DataFrame:
     if is_life_data(histories) or not histories.exposure.any():
         return pd.DataFrame()
     span = float(time_ago(histories, histories.began).max())
-    failures, exposure = periods(histories, span / PERIODS * np.arange(PERIODS - 1, 0, -1))
+    failures, exposure = periods(histories, span / PERIODS * np.arange(PERIODS - 1, 0, -1, dtype=np.float64))
     with np.errstate(divide="ignore", invalid="ignore"):
         dispersion = _dispersion(failures, exposure)
         tests = {

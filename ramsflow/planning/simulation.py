@@ -36,10 +36,12 @@ class Simulation:
     @np.errstate(all="ignore")
     def counts(self, operating: Floats) -> tuple[Counts, Floats]:
         """Each asset's failures in its `operating` time, and its chance of at least one."""
+        constant = constant_rate(self.histories).counts(operating)
+        if self.fit.model == "exponential":
+            return constant, 1 - constant.cdf(0)
         rng, owner = np.random.default_rng(0), self.estimate.asset
         time = operating[owner] / np.bincount(owner)[owner]
-        failures = constant_rate(self.histories).rate @ operating
-        load = len(owner) + (0 if self.estimate.poisson else failures)
+        load = len(owner) + (0 if self.estimate.poisson else constant.mean.sum())
         paths = int(np.clip(self.events / load, FEWEST_PATHS, MOST_PATHS)) // 2 * 2
         process = process_of(self.fit, self.histories, rng, min(paths, MOST_DRAWS))
         if process.poisson:
@@ -56,7 +58,8 @@ class Simulation:
         covariances = drawn.sum(axis=1).var() - drawn.var(axis=0).sum()
         shared = max(covariances / max(mean.sum() ** 2 - mean @ mean, 1e-300), 0.0)
         mean, squares, variance, spared = (
-            np.bincount(owner, values) for values in (mean, mean**2, variance, np.log1p(-chance.mean(axis=0)))
+            np.bincount(owner, values).astype(float)
+            for values in (mean, mean**2, variance, np.log1p(-chance.mean(axis=0)))
         )
         return Counts(mean, variance + shared * (mean**2 - squares), float(shared)), -np.expm1(spared)
 
@@ -96,16 +99,9 @@ def _run(process: Process, time: Floats, draw: Ints, chance: Floats, rng: np.ran
     before = process.gathered(process.repaired_to, process.since_repair, draw[:, None], process.asset)
     first = before - np.log1p(-chance * _stratified(rng, *shape))
     gap = process.gap(process.repaired_to, first, draw[:, None], process.asset)
-    left, state, draw, asset, time = (
-        np.broadcast_to(values, shape).ravel()
-        for values in (
-            time + process.since_repair - gap,
-            process.repaired(process.repaired_to, gap),
-            draw[:, None],
-            process.asset,
-            time,
-        )
-    )
+    left = (time + process.since_repair - gap).ravel()
+    state = np.broadcast_to(process.repaired(process.repaired_to, gap), shape).ravel()
+    draw, asset, time = np.repeat(draw, shape[1]), np.tile(process.asset, shape[0]), np.tile(time, shape[0])
     count, lane = np.ones(chance.size), np.arange(chance.size)
     for failures in range(2, MOST_FAILURES + 1):
         crowded = len(lane) > chance.size / 2

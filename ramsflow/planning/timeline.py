@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ramsflow.arrays import Bools, Floats, run_heads
+from ramsflow.arrays import Bools, Floats, Ints, run_heads
 from ramsflow.logs.population import Histories
 
 
@@ -24,7 +24,8 @@ def cut(histories: Histories, cutoff: float, written_later: Sequence[str] = ()) 
     was no longer watched by then. `written_later` names the covariates whose value for a stretch
     comes from the record that ends it: the open stretch keeps the value before.
     """
-    past = histories.take((histories.began < cutoff) | (histories.ended <= cutoff) & ~histories.first)
+    entered = (histories.began[histories.first] < cutoff)[histories.asset]
+    past = histories.take(entered & ((histories.began < cutoff) | (histories.ended <= cutoff)))
     running = past.ended > cutoff
     ended = np.minimum(past.ended, cutoff)
     unfinished = ~running & past.dated & (past.repair > cutoff - ended)
@@ -101,16 +102,16 @@ def periods(histories: Histories, edges: Floats) -> tuple[Floats, Floats]:
     """
     assets, shape = len(histories.assets), (len(edges) + 1, len(histories.assets))
     opened, closed = time_ago(histories, histories.began), time_ago(histories, histories.ended)
-    period = np.searchsorted(-edges, -closed, side="left")
+    period = np.searchsorted(-edges, -closed).astype(np.int64)
     cell = period * assets + histories.asset
     failures, exposure = (
         np.bincount(cell, weights, shape[0] * assets).reshape(shape).astype(float)
         for weights in (histories.failed & ~histories.last, histories.stop - histories.start)
     )
     # Each stretch was put in the period where it ends: move back the part before each edge that it crosses.
-    crossings = period - np.searchsorted(-edges, -opened, side="left")
+    crossings = period - np.searchsorted(-edges, -opened)
     row = np.repeat(np.arange(len(histories)), crossings)
-    edge = period[row] - (np.cumsum(crossings)[row] - np.arange(len(row)))
+    edge: Ints = period[row] - (np.cumsum(crossings)[row] - np.arange(len(row)))
     moved = (histories.stop - histories.start)[row] * (opened[row] - edges[edge]) / (opened - closed)[row]
     np.add.at(exposure, (edge, histories.asset[row]), moved)
     np.subtract.at(exposure, (edge + 1, histories.asset[row]), moved)

@@ -87,7 +87,9 @@ def simulate(
 
     tallies = runner.run(grid, histories, max_events, observe)
     if tallies is None:
-        raise TooLarge(f"simulating it to time {grid[-1]:g} passes the limit of {max_events:,} events")
+        raise TooLarge(
+            f"simulating to {grid[-1]:g} passes the limit of {max_events:,} events; choose shorter times"
+        )
     system, parts, failed = tallies
     notes = []
     if system.count < histories:

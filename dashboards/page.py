@@ -204,7 +204,8 @@ class Page:
                 "caption": caption,
                 "headings": headings,
                 "body": Markup("".join(f"<tr>{''.join(row)}</tr>\n" for row in zip(*columns, strict=True))),
-                "shown": limit if len(rows) > limit else None,
+                "length": min(len(rows), limit),
+                "cut": len(rows) > limit,
                 "sql": re.sub(r"\n\s+", "\n", literal.strip()),
             }
         )

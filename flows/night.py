@@ -15,7 +15,7 @@ from ramsflow.tasks.calls import Call
 from ramsflow.tasks.jobs import Job, Night, Tables, code_version, crash, guarded, problems_of
 from ramsflow.tasks.journal import Journal, run_lock
 from ramsflow.tasks.summary import Summary, summarise
-from ramsflow.warehouse.draft import Draft, Piece
+from ramsflow.warehouse.draft import Draft, Piece, UnfitRows
 
 STAGES: dict[str, Callable[[Night], list[Job]]] = {
     "Reading logs": files.jobs,
@@ -125,9 +125,9 @@ class _Run:
         run_id = self.night.run_id
         try:
             jobs = {job.key: job for job in plan(self.night)}
-        except (OSError, MemoryError):
-            raise
         except Exception as error:
+            if plan in (files.jobs, fleets.jobs):  # with no records, there is nothing fit to publish
+                raise
             failed = Job("stage", title, dict, partial(tuple, [crash(error, "stage", title)]), (run_id,))
             jobs = {failed.key: failed}
         pieces = {key: Piece(key, job.kind, job.name, run_id, job.inputs, True) for key, job in jobs.items()}
@@ -144,7 +144,10 @@ class _Run:
                 crash(result, call.kind, call.name) if isinstance(result, BaseException) else result
             )
             stored = self.draft.unused_key(call.key, run_id)
-            self.draft.store(stored, tables)
+            try:
+                self.draft.store(stored, tables)
+            except UnfitRows as error:
+                self.draft.store(stored, tables := crash(error, call.kind, call.name))
             pieces[call.key] = replace(
                 pieces[call.key], key=stored, reusable=not problems_of(tables, "crashed")
             )

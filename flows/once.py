@@ -40,7 +40,7 @@ def check_reachable() -> None:
         if error := client.api_healthcheck():
             host = os.environ["PREFECT_API_URL"].rpartition("@")[2]
             raise RamsflowError(
-                f"the Prefect server at {host} cannot be reached ({error}); start it, or unset PREFECT_API_URL"
+                f"the Prefect server at {host} cannot be reached ({error}); start it or unset PREFECT_API_URL"
             )
 
 

@@ -144,7 +144,10 @@ def _check_fleets(file: TomlFile, settings: Settings) -> None:
         if fleet in fleets[:index]:
             cause = f"{fleet!r} has two sources; list all of its files in one"
             raise file.error(cause, "source", index, "fleet")
-    for index, action in enumerate(settings.actions):
-        if action.fleet not in fleets:
-            cause = f"unknown fleet {action.fleet!r}{nearest(action.fleet, fleets)}"
-            raise file.error(cause, "action", index, "fleet")
+    named: list[tuple[str, tuple[str | int, ...]]] = [
+        *((action.fleet, ("action", index, "fleet")) for index, action in enumerate(settings.actions)),
+        *((fleet, ("forecast", "fleet_horizons")) for fleet in settings.forecast.fleet_horizons),
+    ]
+    for fleet, keys in named:
+        if fleet not in fleets:
+            raise file.error(f"unknown fleet {fleet!r}{nearest(fleet, fleets)}", *keys)

@@ -17,7 +17,8 @@ TABLES = {
         rows_quarantined FROM results.files ORDER BY status DESC, rows_quarantined DESC, fleet, file""",
     "alerts": "SELECT kind, fleet, subsystem, asset, message FROM results.alerts ORDER BY ALL",
     "key-figures": """SELECT k.fleet, k.subsystem, failures, mtbf, mttr, availability, model
-        FROM results.kpis k LEFT JOIN results.fits f ON (f.fleet, f.subsystem) = (k.fleet, k.subsystem) AND chosen
+        FROM results.kpis k LEFT JOIN results.fits f ON (f.fleet, f.subsystem) = (k.fleet, k.subsystem)
+        AND chosen
         WHERE asset IS NULL ORDER BY ALL""",
 }
 

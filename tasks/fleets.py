@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ramsflow.config import Source
-from ramsflow.errors import InputError
+from ramsflow.errors import InputError, nearest
 from ramsflow.logs import undated
-from ramsflow.logs.fleet import Fleet
+from ramsflow.logs.fleet import WHOLE_MACHINE, Fleet
 from ramsflow.logs.register import AssetRegister, read_register
 from ramsflow.logs.stamps import STAMP
+from ramsflow.logs.text import fold
 from ramsflow.logs.versions import resolve
 from ramsflow.logs.work_orders import WorkOrders
 from ramsflow.tasks.files import accounted, unreadable
@@ -95,6 +96,12 @@ def build(
     fleet = Fleet.gather(records, source, source.model_columns, register)
     if as_of and source.layout != "work_orders":
         fleet.warn("undated", "This layout has no dates, so --as-of leaves all of its rows in.")
+    known = [WHOLE_MACHINE, *fleet.subsystems]
+    for name in source.model if isinstance(source.model, dict) else ():
+        if fold(name) not in map(fold, known):
+            fleet.warn(
+                "unknown_subsystem", f"`model` pins {name!r}, which is no subsystem{nearest(name, known)}"
+            )
     parts += _fleet_rows(fleet, source, as_of)
     parts += [
         problem("warning", kind, asset or source.fleet, f"{source.fleet}: {message}", source.fleet)

@@ -15,7 +15,8 @@ def jobs(night: Night) -> list[Job]:
     sources = {source.fleet: source for source in settings.sources}
     found = []
     for row in night.warehouse.rows(
-        "SELECT p.*, c.inputs FROM results.populations p JOIN ops.current c ON c.kind = 'fleet' AND c.name = p.fleet "
+        "SELECT p.*, c.inputs FROM results.populations p "
+        "JOIN ops.current c ON c.kind = 'fleet' AND c.name = p.fleet "
         "ORDER BY fleet, subsystem"
     ):
         source = sources[row["fleet"]]

@@ -19,7 +19,7 @@ _VERBS = {
 
 
 class Parcel:
-    """Hides a value from Prefect, which would otherwise walk every frame in it and keep it for the whole flow."""
+    """Hides a value from Prefect, which would walk every frame in it and keep it for the whole flow."""
 
     def __init__(self, value: Any) -> None:
         self._value = value

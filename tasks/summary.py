@@ -51,7 +51,8 @@ def _work_done(warehouse: Reader) -> list[str]:
         lines.append(f"Read {count(rows['rows_read'], 'row')} in {count(rows['files'], 'file')}: {fates}.")
     for kind, verb, noun in (("population", "Analysed", "population"), ("system", "Solved", "model file")):
         [done] = warehouse.rows(
-            "SELECT count(*) AS jobs, count(*) FILTER (computed_in < run_id) AS reused FROM ops.current WHERE kind = $kind "
+            "SELECT count(*) AS jobs, count(*) FILTER (computed_in < run_id) AS reused "
+            "FROM ops.current WHERE kind = $kind "
             "AND result_key NOT IN (SELECT result_key FROM store.problems WHERE severity = 'refused')",
             kind=kind,
         )

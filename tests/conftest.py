@@ -27,7 +27,7 @@ def demo(tmp_path_factory):
 
 @pytest.fixture
 def browser():
-    """A tab of headless Chromium. `problems` collects console errors, and `requests_made` every address asked for."""
+    """A tab of headless Chromium that collects its `problems` and its `requests_made`."""
     chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if not chromium:
         assert not os.environ.get("CI"), "CI must have Chromium"

@@ -183,7 +183,8 @@ def test_a_later_file_replaces_by_id_or_else_by_place():
     heading = "id,asset,started_at,cost\n"
     first = (
         heading
-        + "1,A,2024-01-01,5\n,A,2024-01-02,5\n3,A,2024-01-03,5\n3,A,2024-01-03,5\n,A,2024-01-04,1\n,A,2024-01-04,2\n"
+        + "1,A,2024-01-01,5\n,A,2024-01-02,5\n3,A,2024-01-03,5\n3,A,2024-01-03,5\n"
+        + ",A,2024-01-04,1\n,A,2024-01-04,2\n"
     )
     second = "COST;Asset;ID;started at\n6;B;1;2024-01-09\n7;a;;2024-01-02\n5,0;A;3;3 Jan 2024\n"
     files = [records_of(text, source).assign(position=index) for index, text in enumerate([first, second])]

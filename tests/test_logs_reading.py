@@ -1,5 +1,7 @@
 """Files as people save them must read as the clean file does."""
 
+# ruff: noqa: E501
+
 import csv
 import io
 from datetime import datetime, time, timedelta

@@ -36,7 +36,7 @@ def add(project, files, config=TWO_FLEETS):
 
 
 def recomputed(project):
-    sql = "SELECT kind, name FROM ops.current WHERE computed_in = run_id AND kind IN ('file', 'fleet', 'population')"
+    sql = "SELECT kind, name FROM ops.current WHERE computed_in = run_id AND kind ~ 'file|fleet|population'"
     return {(row["kind"], row["name"]) for row in rows(project, sql)}
 
 
@@ -178,7 +178,8 @@ def test_an_analyst_with_the_file_open_neither_blocks_nor_corrupts_a_run(project
 import duckdb, os
 c = duckdb.connect('warehouse.duckdb', {mode})
 if 'False' in '{mode}': c.execute('DELETE FROM store.kpis').fetchall()
-print('open', flush=True); input(); print(c.execute('SELECT count(*) FROM ops.runs').fetchall(), flush=True); os._exit(0)
+print('open', flush=True); input()
+print(c.execute('SELECT count(*) FROM ops.runs').fetchall(), flush=True); os._exit(0)
 """
     with subprocess.Popen(
         [sys.executable, "-c", script], cwd=project, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True

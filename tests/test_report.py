@@ -26,7 +26,8 @@ def test_example_queries_find_rows_in_the_demo(demo, query):
 
 def test_every_table_and_column_has_a_comment(demo):
     bare = """SELECT schema_name || '.' || table_name || '.' || column_name AS name FROM duckdb_columns()
-        WHERE NOT internal AND coalesce(comment, '') = '' AND table_name NOT IN ('current', 'files', 'quarantine')
+        WHERE NOT internal AND coalesce(comment, '') = ''
+        AND table_name NOT IN ('current', 'files', 'quarantine')
         UNION ALL SELECT table_name FROM duckdb_tables() WHERE coalesce(comment, '') = ''
         UNION ALL SELECT view_name FROM duckdb_views() WHERE NOT internal AND coalesce(comment, '') = ''"""
     assert rows(demo, bare) == []
@@ -37,7 +38,8 @@ def test_the_demo_finds_what_was_simulated(demo):
         row["subsystem"]: row["model"]
         for row in rows(demo, "FROM results.fits WHERE fleet = 'trucks' AND chosen")
     }
-    shapes = "SELECT estimate FROM results.parameters WHERE fleet = 'trucks' AND subsystem = $part AND model = $model AND parameter = 'shape'"
+    shapes = """SELECT estimate FROM results.parameters
+        WHERE fleet = 'trucks' AND subsystem = $part AND model = $model AND parameter = 'shape'"""
     assert chosen["Hydraulics"].endswith(("_gamma", "_invgauss"))
     assert value(demo, shapes, part="Engine", model=chosen["Engine"]) == pytest.approx(1.7, abs=0.2)
     assert value(demo, shapes, part="Brakes", model="weibull") == pytest.approx(2.8, abs=0.4)

@@ -24,6 +24,10 @@ _SETTINGS = OFFLINE | {
 }
 
 
+class UnfitRows(Exception):
+    """A job returned rows that its tables cannot hold."""
+
+
 @dataclass(frozen=True)
 class Piece:
     """A row of `ops.lineage`."""
@@ -51,12 +55,10 @@ class Draft(Reader):
         except BaseException:
             self.discard()
             raise
-        self._columns: dict[str, dict[str, str]] = {}
-        for table, column, kind in self._connection.execute(
-            "SELECT schema_name || '.' || table_name, column_name, data_type FROM duckdb_columns() "
-            "WHERE schema_name IN ('store', 'raw', 'clean')"
-        ).fetchall():
-            self._columns.setdefault(table, {})[column] = kind
+        self._tables: list[str] = self.value(
+            "SELECT list(schema_name || '.' || table_name) FROM duckdb_tables() WHERE schema_name <> 'ops' "
+            "AND table_oid IN (SELECT table_oid FROM duckdb_columns() WHERE column_name = 'result_key')"
+        )
 
     def open(self) -> None:
         try:
@@ -125,25 +127,27 @@ class Draft(Reader):
             self._connection.from_df(pd.DataFrame(rows).add_prefix("c")).insert_into("ops.lineage")
 
     def store(self, key: str, tables: Mapping[str, pd.DataFrame]) -> None:
-        """Store one piece of work's rows. NaN becomes NULL, and a column left out is NULL."""
-        for name, frame in tables.items():
-            table = name if "." in name else f"store.{name}"
-            if frame.empty:
-                continue
-            columns = self._columns[table]
-            if unknown := set(frame) - set(columns):
-                raise KeyError(f"{table} has no column {', '.join(sorted(map(str, unknown)))}")
-            self._connection.register(
-                "incoming", pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
-            )
-            self._connection.execute(
-                f"INSERT INTO {table} BY NAME SELECT ? AS result_key, * FROM incoming", [key]
-            )
-            self._connection.unregister("incoming")
+        """Store one piece of work's rows, all or none. NaN becomes NULL, and a column left out is NULL."""
+        self._connection.begin()
+        try:
+            for name, frame in tables.items():
+                if not frame.empty:
+                    self._insert(name if "." in name else f"store.{name}", key, frame)
+        except (pa.ArrowException, OverflowError, duckdb.DataError, duckdb.ProgrammingError) as error:
+            self._connection.rollback()
+            raise UnfitRows(f"its rows do not fit {name}: {str(error).splitlines()[0]}") from None
+        self._connection.commit()
+
+    def _insert(self, table: str, key: str, frame: pd.DataFrame) -> None:
+        self._connection.register("incoming", pa.Table.from_pandas(frame, preserve_index=False, nthreads=1))
+        self._connection.execute(
+            f"INSERT INTO {table} BY NAME SELECT ? AS result_key, * FROM incoming", [key]
+        )
+        self._connection.unregister("incoming")
 
     def drop_superseded(self) -> None:
         """Remove the `clean` rows that the run in progress does not use."""
-        for table in (table for table in self._columns if table.startswith("clean.")):
+        for table in (table for table in self._tables if table.startswith("clean.")):
             self._connection.execute(
                 f"DELETE FROM {table} WHERE result_key NOT IN (SELECT result_key FROM ops.current)"
             )
@@ -159,7 +163,7 @@ class Draft(Reader):
         )
         keys = {key for (key,) in dropped.fetchall()}
         keys -= {row["result_key"] for row in self.rows("SELECT DISTINCT result_key FROM ops.lineage")}
-        for table in self._columns if keys else ():
+        for table in self._tables if keys else ():
             reread = (
                 "AND (fleet, file) IN (SELECT (fleet, file) FROM results.files)"
                 if table == "raw.rows"

@@ -89,7 +89,8 @@ def _expose_results(connection: duckdb.DuckDBPyConnection) -> None:
         statements += [
             f"CREATE OR REPLACE VIEW results.{table} AS SELECT * EXCLUDE (result_key) FROM store.{table} "
             f"WHERE result_key IN (SELECT result_key FROM ops.current);",
-            f"CREATE OR REPLACE VIEW history.{table} AS SELECT l.run_id, s.* EXCLUDE (result_key), result_key "
+            f"CREATE OR REPLACE VIEW history.{table} AS "
+            f"SELECT l.run_id, s.* EXCLUDE (result_key), result_key "
             f"FROM store.{table} s JOIN ops.lineage l USING (result_key);",
             _comment(f"VIEW results.{table}", comment or ""),
             _comment(f"VIEW history.{table}", f"{comment} For every retained run."),

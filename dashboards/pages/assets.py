@@ -1,4 +1,4 @@
-"""A list of each fleet's assets, and a page for each asset. Each table is fetched once for the whole fleet."""
+"""A page for each asset, and their list. Each table is fetched once for the whole fleet."""
 
 from collections import defaultdict
 from typing import Any
@@ -16,7 +16,8 @@ _THIS_ASSET = " AND asset = $asset"
 # Each query's caption, with {unit} for the fleet's unit.
 TABLES = {
     "Forecast, with prediction bounds; times are in {unit}": """
-        SELECT asset AS _asset, subsystem, horizon, expected_failures, f.lower AS "At least", f.upper AS "At most",
+        SELECT asset AS _asset, subsystem, horizon, expected_failures, f.lower AS "At least",
+            f.upper AS "At most",
             failure_probability AS "Chance of a failure", expected_downtime, median AS "Median life left"
         FROM results.forecasts f LEFT JOIN results.remaining_life USING (fleet, subsystem, asset)
         WHERE fleet = $fleet AND asset = $asset
@@ -24,8 +25,10 @@ TABLES = {
         ORDER BY subsystem <> 'all', horizon, expected_failures DESC, subsystem""",
     "Its record by subsystem; times are in {unit}": """
         SELECT asset AS _asset, subsystem, failures, exposure, mtbf AS "MTBF", mtbf_lower AS "Lower",
-            mtbf_upper AS "Upper", downtime, mttr AS "MTTR", availability, cost, p_value AS "Trend p (Laplace)"
-        FROM results.kpis LEFT JOIN (FROM results.trend_tests WHERE test = 'laplace') USING (fleet, subsystem, asset)
+            mtbf_upper AS "Upper", downtime, mttr AS "MTTR", availability, cost,
+            p_value AS "Trend p (Laplace)"
+        FROM results.kpis
+        LEFT JOIN (FROM results.trend_tests WHERE test = 'laplace') USING (fleet, subsystem, asset)
         WHERE fleet = $fleet AND asset = $asset ORDER BY subsystem <> 'all', failures DESC, subsystem""",
     "Its latest work orders; times are UTC": """
         SELECT asset AS _asset, started_at, ended_at, event, subsystem AS "Part of the machine", failure_mode,
@@ -75,7 +78,8 @@ def draw(page: Page) -> None:
     tables = {caption.format(unit=unit): (sql, _by_asset(page, sql)) for caption, sql in TABLES.items()}
     findings = _by_asset(
         page,
-        "SELECT asset AS _asset, * FROM results.attention WHERE fleet = $fleet AND needs_attention ORDER BY rank",
+        "SELECT asset AS _asset, * FROM results.attention "
+        "WHERE fleet = $fleet AND needs_attention ORDER BY rank",
     )
     curves, mean = _failure_counts(page)
     links, percent = fleet_links(fleet), ["availability", "Chance of a failure"]
@@ -110,7 +114,8 @@ def draw(page: Page) -> None:
     page.table(
         """SELECT * FROM (
             SELECT asset, coalesce(max(failures) FILTER (subsystem = 'all'), sum(failures)) AS failures,
-                max(exposure) FILTER (subsystem = 'all') AS exposure, max(mtbf) FILTER (subsystem = 'all') AS "MTBF",
+                max(exposure) FILTER (subsystem = 'all') AS exposure,
+                max(mtbf) FILTER (subsystem = 'all') AS "MTBF",
                 max(availability) FILTER (subsystem = 'all') AS availability
             FROM results.kpis WHERE fleet = $fleet AND asset IS NOT NULL GROUP BY asset)
         LEFT JOIN (SELECT asset, replace(arg_min(finding, rank), '_', ' ') AS finding

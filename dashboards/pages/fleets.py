@@ -21,9 +21,11 @@ def plan(warehouse: Reader) -> list[Plan]:
 
 def draw_index(page: Page) -> None:
     page.table(
-        """SELECT f.fleet, assets, records, failures, mtbf AS "MTBF", mttr AS "MTTR", time_unit AS unit, availability,
+        """SELECT f.fleet, assets, records, failures, mtbf AS "MTBF", mttr AS "MTTR", time_unit AS unit,
+            availability,
             observed_from::DATE AS "From", observed_to::DATE AS "To", nullif(note, '') AS note
-        FROM results.fleets f LEFT JOIN results.kpis k ON k.fleet = f.fleet AND subsystem = 'all' AND asset IS NULL
+        FROM results.fleets f LEFT JOIN results.kpis k ON k.fleet = f.fleet AND subsystem = 'all'
+        AND asset IS NULL
         ORDER BY f.fleet""",
         "Whole machines; a fleet logged by subsystem alone has its figures on its own page",
         links=fleet_links(),
@@ -68,7 +70,8 @@ def _summary(page: Page) -> None:
 def _populations(page: Page) -> None:
     page.heading("Subsystems")
     found = page.table(
-        """SELECT subsystem, failures, mtbf AS "MTBF", mtbf_lower AS "Lower", mtbf_upper AS "Upper", mttr AS "MTTR",
+        """SELECT subsystem, failures, mtbf AS "MTBF", mtbf_lower AS "Lower", mtbf_upper AS "Upper",
+            mttr AS "MTTR",
             availability, model AS "Chosen model", replace(verdict, '_', ' ') AS "Pooling"
         FROM results.kpis LEFT JOIN (FROM results.fits WHERE chosen) USING (fleet, subsystem)
         LEFT JOIN results.pooling_verdicts USING (fleet, subsystem)

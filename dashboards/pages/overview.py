@@ -14,16 +14,35 @@ from ramsflow.dashboards.pages import fleets
 from ramsflow.warehouse.reader import Reader
 from ramsflow.words import count, number
 
-MOST_MACHINES = 10
-MOST_CHANGES = 8
+MOST_MACHINES = 8
+MOST_CHANGES = 14
 
 _ATTENTION = """
-SELECT asset, fleet, subsystem, reason AS "Why", sureness AS "How sure", evidence,
-    failure_probability AS "Chance of a failure", format('{:,} {}', round(horizon)::BIGINT, time_unit) AS "Within"
+SELECT asset, fleet, subsystem, reason AS "Why", sureness || ': ' || evidence AS "How sure",
+    failure_probability AS "Chance of a failure",
+    format('{:,} {}', round(horizon)::BIGINT, time_unit) AS "Within"
 FROM results.attention JOIN results.fleets USING (fleet)
 WHERE needs_attention
 QUALIFY row_number() OVER (PARTITION BY fleet, asset ORDER BY rank) = 1
-ORDER BY list_position(['high', 'medium', 'low'], sureness), rank, fleet"""
+ORDER BY finding = 'due', rank, fleet"""
+
+_NEXT_IN_LINE = """
+SELECT asset, fleet, subsystem, expected_failures, lower AS "At least", upper AS "At most",
+    failure_probability AS "Chance of a failure",
+    format('{:,} {}', round(horizon)::BIGINT, time_unit) AS "Within"
+FROM results.attention JOIN results.fleets USING (fleet)
+ANTI JOIN (FROM results.attention WHERE needs_attention) USING (fleet, asset)
+WHERE expected_failures > 0
+QUALIFY row_number() OVER (PARTITION BY fleet ORDER BY rank) <= 3
+ORDER BY fleet, rank"""
+
+_FIGURES = """
+SELECT count(DISTINCT (fleet, asset)) FILTER (finding <> 'due') AS "Machines that stand out",
+    nullif(count(DISTINCT (fleet, asset)) FILTER (finding = 'due'), 0) AS "Due for preventive work",
+    (SELECT sum(assets) FROM results.fleets) AS "Machines watched",
+    (SELECT count(*) FROM results.alerts) AS "New alerts",
+    (SELECT sum(rows_quarantined) FROM results.files) AS "Rows set aside"
+FROM results.attention"""
 
 _SYSTEMS = """
 SELECT system, replace(measure, '_', ' ') AS measure, time AS "At time", value, lower, upper, method
@@ -55,15 +74,10 @@ def _status(page: Page) -> None:
     if faults:
         more = f" ({len(faults) - 1:,} more under Data quality.)" if faults[1:] else ""
         page.note(f"These results are incomplete. {faults[0]['message']}{more}", "warning")
-    [figures] = page.rows(
-        """SELECT (SELECT count(DISTINCT (fleet, asset)) FROM results.attention WHERE needs_attention) AS "Need attention",
-        (SELECT sum(assets) FROM results.fleets) AS "Machines watched",
-        (SELECT count(*) FROM results.alerts) AS "New since the last run",
-        (SELECT sum(rows_quarantined) FROM results.files) AS "Rows set aside" """
-    )
+    [figures] = page.rows(_FIGURES)
     if figures["Machines watched"] is not None:
-        page.facts({label: number(value) for label, value in figures.items()})
-    elif not page.value("SELECT count(*) FROM ops.current WHERE kind IN ('system', 'parts', 'risk')"):
+        page.facts({label: number(value) for label, value in figures.items() if value is not None})
+    elif not page.value("SELECT count(*) FROM ops.lineage WHERE inputs <> '{}'"):
         page.note(
             "The project has no logs or models yet. Add a [[source]] to ramsflow.toml, or a file to models/."
         )
@@ -81,13 +95,8 @@ def _attention(page: Page) -> None:
             "No machine stands out from its fleet or from its own past by more than chance would explain.",
             "good",
         )
-    likeliest = """
-        SELECT asset, fleet, subsystem, expected_failures, lower AS "At least", upper AS "At most",
-            failure_probability AS "Chance of a failure", format('{:,} {}', round(horizon)::BIGINT, time_unit) AS "Within"
-        FROM results.attention JOIN results.fleets USING (fleet) WHERE NOT needs_attention AND expected_failures > 0
-        QUALIFY row_number() OVER (PARTITION BY fleet ORDER BY rank) <= 3 ORDER BY fleet, rank"""
     page.table(
-        likeliest,
+        _NEXT_IN_LINE,
         "Next in line in each fleet, with no finding",
         links=fleet_links(),
         percent=["Chance of a failure"],

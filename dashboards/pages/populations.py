@@ -1,4 +1,4 @@
-"""A page for each population. Its queries can use $fleet, $subsystem, $unit, $confidence and $significance."""
+"""A page for each population. Its queries have $fleet, $subsystem, $unit, $confidence and $significance."""
 
 import json
 

@@ -40,7 +40,8 @@ def _files(page: Page) -> None:
         return
     page.heading("Files")
     page.table(
-        """SELECT fleet, file, status, rows_read AS "Read", rows_loaded AS "Loaded", rows_duplicate AS "Duplicate",
+        """SELECT fleet, file, status, rows_read AS "Read", rows_loaded AS "Loaded",
+            rows_duplicate AS "Duplicate",
             rows_ignored AS "Ignored", rows_quarantined AS "Quarantined", rows_replaced AS "Replaced later",
             message AS "Format, or why refused"
         FROM results.files ORDER BY status DESC, fleet, file""",
@@ -48,7 +49,8 @@ def _files(page: Page) -> None:
         limit=1000,
     )
     page.table(
-        """SELECT fleet, meaning AS "A row fails if", expectation, count(*) AS files, sum(rows_failed) AS "Rows failed"
+        """SELECT fleet, meaning AS "A row fails if", expectation, count(*) AS files,
+            sum(rows_failed) AS "Rows failed"
         FROM results.expectations GROUP BY ALL ORDER BY "Rows failed" DESC, fleet, meaning""",
         "The Great Expectations suites",
     )
@@ -65,8 +67,10 @@ def _quarantine(page: Page) -> None:
         "By reason",
     )
     page.table(
-        """SELECT fleet, file, nullif(sheet, '') AS sheet, line::VARCHAR AS "Line", reason, left(raw, 300) AS "Original text"
-        FROM ops.quarantine q QUALIFY row_number() OVER (PARTITION BY fleet, file ORDER BY q.sheet, q.line) <= 200
+        """SELECT fleet, file, nullif(sheet, '') AS sheet, line::VARCHAR AS "Line", reason,
+            left(raw, 300) AS "Original text"
+        FROM ops.quarantine q
+        QUALIFY row_number() OVER (PARTITION BY fleet, file ORDER BY q.sheet, q.line) <= 200
         ORDER BY fleet, file, q.sheet, q.line""",
         "The first 200 of each file",
         limit=1000,

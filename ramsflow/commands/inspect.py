@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from ramsflow.logs.table import Table
 
 _ORDERS = {"dmy": "day first (dmy)", "mdy": "month first (mdy)", "ymd": "year first (ymd)"}
-_SHOWN = "asset subsystem event id started_at ended_at tbf age start stop count exposure failures downtime meter cost"
+_SHOWN = (
+    "asset subsystem event id started_at ended_at tbf age start stop count exposure failures "
+    "downtime meter cost"
+)
 
 
 def register(commands: Subparsers) -> None:
@@ -121,9 +124,8 @@ def _show_records(log: "Log", loaded: "np.ndarray", most: int) -> None:
         if "started_at" in records
         else ""
     )
-    print(
-        f"\n{count(len(records), 'record')} of {count(len(canonical(records['asset'])[1]), 'asset')} ({events}){span}"
-    )
+    assets = count(len(canonical(records["asset"])[1]), "asset")
+    print(f"\n{count(len(records), 'record')} of {assets} ({events}){span}")
     shown = records[["line", *(name for name in _SHOWN.split() if name in records)]][:most].astype(object)
     print_rows(list(shown), shown.where(shown.notna(), None).to_numpy().tolist())
 

@@ -13,7 +13,7 @@ def register(commands: Subparsers) -> None:
         "--as-of",
         type=_moment,
         metavar="DATE",
-        help="use only records up to this moment, such as 2024-06-30 (its midnight, UTC) or 2024-06-30T18:00+02:00",
+        help="use only records up to a moment such as 2024-06-30 (its midnight, UTC) or 2024-06-30T18:00",
     )
     once.add_argument("--full", action="store_true", help="recompute everything, reusing nothing")
     once.set_defaults(handler=run)

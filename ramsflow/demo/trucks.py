@@ -28,13 +28,25 @@ class Subsystem:
 
 SUBSYSTEMS = {
     "Engine": Subsystem(
-        1.7, 6000, False, 18, 8000,
-        {"Injector fault": 0.35, "Turbocharger failure": 0.2, "Coolant leak": 0.25, "Low oil pressure": 0.1, "Starter fault": 0.1},
+        1.7,
+        6000,
+        False,
+        18,
+        8000,
+        {
+            "Injector fault": 0.35,
+            "Turbocharger failure": 0.2,
+            "Coolant leak": 0.25,
+            "Low oil pressure": 0.1,
+            "Starter fault": 0.1,
+        },
     ),
-    "Hydraulics": Subsystem(1.0, 1700, True, 6, 1500, {"Hose burst": 0.6, "Pump wear": 0.15, "Cylinder leak": 0.25}),
+    "Hydraulics": Subsystem(
+        1.0, 1700, True, 6, 1500, {"Hose burst": 0.6, "Pump wear": 0.15, "Cylinder leak": 0.25}
+    ),
     "Brakes": Subsystem(2.8, 3200, True, 9, 6000, {"Lining worn": 0.8, "Air leak": 0.2}),
     "Electrical": Subsystem(1.0, 2400, True, 3, 1200, {"Sensor fault": 0.6, "Wiring fault": 0.4}),
-}  # fmt: skip
+}
 
 HEADING = "Work order,Equipment,Work type,Subsystem,Failure mode,Start,Finish,Cost,Description"
 

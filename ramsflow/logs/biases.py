@@ -25,7 +25,7 @@ def check_window(
         fleet.warn(
             "no_start",
             "With no `observed_from` or service date, each asset's first record starts its clock and is not "
-            "counted. Assets with no records are missing unless a register lists them, which understates MTBF.",
+            "counted. Assets with no records are missing unless a register lists them, so MTBF is too low.",
         )
     last_start = np.zeros(len(fleet.assets), np.int64)
     np.maximum.at(last_start, fleet.asset[inside], start[inside])

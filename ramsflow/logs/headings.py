@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from ramsflow.errors import nearest
 from ramsflow.logs.layouts import Layout
@@ -14,6 +15,7 @@ _BRACKETS = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$")
 _LAST_WORD = re.compile(r"[\s_,/-]+(?:in[\s_]+)?([^\W_]+)\.?\s*$")
 
 
+@lru_cache(maxsize=2**12)
 def heading_key(heading: str) -> str:
     """A heading without case, spacing or punctuation."""
     return re.sub(r"[\W_]", "", fold(heading))

@@ -105,7 +105,7 @@ REGISTER = Layout(
 
 _EVENT_WORDS = {
     # M2 is SAP's malfunction report; CM and EM are Maximo's corrective and emergency work.
-    "failure": "1, true, yes, failure, failed, fail, breakdown, corrective, corrective maintenance, M2, CM, EM",
+    "failure": "1, true, yes, failure, failed, breakdown, corrective, corrective maintenance, M2, CM, EM",
     "preventive": "preventive, preventative, preventive maintenance, planned, PM",
     "overhaul": "overhaul, rebuild",
     "end": "0, false, no, end, censored, suspension, suspended, retired",

@@ -73,7 +73,7 @@ def parse_numbers(
         mark = _customary_mark(bare, doubtful, delimiter) if guess else None
         if not mark:
             row = int(doubtful.argmax())
-            cause = f'{cells.iloc[row]!r} could hold a decimal mark or a thousands separator; set `decimal` to "." or ","'
+            cause = f'{cells.iloc[row]!r} has a decimal mark or a thousands one; set `decimal` to "." or ","'
             raise AmbiguousError(cause, row)
     as_comma = comma & (~point | (mark == ","))
     values = np.full(len(cells), np.nan)

@@ -16,7 +16,7 @@ from ramsflow.logs.windows import MISSING, Meters, find_windows, micros
 
 
 def merge(asset: Ints, start: Ints, end: Ints) -> tuple[Bools, Ints]:
-    """For intervals sorted by asset and start: which begin a run that overlaps or touches, and each run's end."""
+    """Of intervals sorted by asset and start: which begin a run that overlaps or touches, and its end."""
     reach = pd.Series(end).groupby(asset).cummax().to_numpy(np.int64)
     begins = run_starts(asset) | (start > np.roll(reach, 1))
     return begins, reach[np.roll(begins, -1)]

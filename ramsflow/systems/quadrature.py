@@ -25,13 +25,13 @@ def integrals(curves: Curves, times: Floats) -> Floats:
     positive = times[times > 0]
     steps = 16 + math.ceil(math.log(positive.max(), 4) - math.log(positive.min(), 4))
     edges = np.unique(np.concatenate([[0.0], times, positive.max() * 0.25 ** np.arange(steps)]))
-    sums = np.cumsum(_panels(curves, edges.astype(float)), axis=1)
+    sums = np.cumsum(_panels(curves, edges), axis=1)
     return np.where(times > 0, sums[:, np.searchsorted(edges, times) - 1], 0.0)
 
 
 def mean_time(survival: Callable[[Floats], Floats], scale: float) -> float:
     """The integral of a falling curve from 0 on: infinite if it falls too slowly. Any `scale` will do."""
-    edges = 4.0 ** (round(math.log(scale, 4)) + np.arange(-8, 2))
+    edges: Floats = 4.0 ** (round(math.log(scale, 4)) + np.arange(-8.0, 2.0))
     areas = edges * survival(edges)  # each is a lower bound on the integral
     while areas[0] > 1e-3 * areas.max() or not areas.any():
         if edges[0] < 1e-290:

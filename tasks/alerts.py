@@ -19,21 +19,21 @@ _STOOD = f"""SELECT {", ".join(Key._fields)}, min(since_run) AS since FROM histo
     WHERE list_contains($runs::INTEGER[], run_id) GROUP BY ALL"""
 _POPULATION = "fleet || CASE WHEN subsystem = 'all' THEN '' ELSE ' / ' || subsystem END"
 
-# By the table that they read: the conditions that are a query away.
-_QUERIES = {
-    "decisions": f"""SELECT 'trend' AS kind, fleet, subsystem, answer[6:] AS subject,
+# The conditions that are a query away.
+_QUERIES = (
+    f"""SELECT 'trend' AS kind, fleet, subsystem, answer[6:] AS subject,
         {_POPULATION} || ' is ' || subject || ' with age. ' || evidence AS message
         FROM results.decisions WHERE step = 'trend' AND answer LIKE 'yes%'""",
-    "system_targets": """SELECT 'missed_target' AS kind, system AS subject,
+    """SELECT 'missed_target' AS kind, system AS subject,
         system || ' misses its target. ' || message AS message FROM results.system_targets WHERE NOT met""",
-    "rate_updates": """SELECT 'rate_conflict' AS kind, fleet, subsystem,
+    """SELECT 'rate_conflict' AS kind, fleet, subsystem,
         concat_ws('/', parts_list, nullif(assembly, parts_list), part) AS subject,
         subject || ': ' || message AS message
         FROM results.rate_updates WHERE conflict""",
-    "fracas": """SELECT 'overdue_case' AS kind, case_id::VARCHAR AS subject,
+    """SELECT 'overdue_case' AS kind, case_id::VARCHAR AS subject,
         concat('Case ', case_id, ' (', mode, ') was due on ', due::DATE, ' and is still ', state,
         '; its owner is ' || owner, '.') AS message FROM results.fracas WHERE overdue""",
-}
+)
 
 
 def jobs(night: Night) -> list[Job]:
@@ -92,9 +92,8 @@ def _key(row: dict[str, Any]) -> Key:
 
 
 def _queried(night: Night) -> Iterator[tuple[Key, str]]:
-    tables = night.warehouse.value("SELECT list(table_name) FROM duckdb_tables() WHERE schema_name = 'store'")
-    for table, sql in _QUERIES.items():
-        for row in night.warehouse.rows(f"{sql} ORDER BY ALL") if table in tables else ():
+    for sql in _QUERIES:
+        for row in night.warehouse.rows(f"{sql} ORDER BY ALL"):
             yield _key(row), row["message"]
 
 

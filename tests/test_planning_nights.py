@@ -11,7 +11,6 @@ from ramsflow.dashboards.page import population_folder
 from ramsflow.flows import night
 from ramsflow.tasks import report
 from ramsflow.tasks.jobs import Job
-from ramsflow.warehouse.schema import migrations
 
 START = datetime(2023, 1, 1)
 ODD = "<b>pump 0</b>"
@@ -175,7 +174,6 @@ def test_trends_and_targets_alert_and_a_closed_window_is_not_stale(tmp_path, no_
     assert run(root, 601) == set()
 
 
-@pytest.mark.skipif("store.fracas " not in str(migrations()), reason="the warehouse has no FRACAS table")
 def test_an_overdue_case_alerts_once(tmp_path, no_report, monkeypatch):
     root = support.write_project(tmp_path, SOURCE)
     plant(monkeypatch, fracas={"case_id": ["C-1", "C-2"], "state": "open", "overdue": [True, False]})

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ramsflow.arrays import Bools, Floats, Ints, run_heads
+from ramsflow.arrays import Bools, Floats, run_heads
 from ramsflow.logs.population import Histories
 
 
@@ -111,7 +111,7 @@ def periods(histories: Histories, edges: Floats) -> tuple[Floats, Floats]:
     # Each stretch was put in the period where it ends: move back the part before each edge that it crosses.
     crossings = period - np.searchsorted(-edges, -opened)
     row = np.repeat(np.arange(len(histories)), crossings)
-    edge: Ints = period[row] - (np.cumsum(crossings)[row] - np.arange(len(row)))
+    edge = (period - np.cumsum(crossings)).astype(np.int64)[row] + np.arange(len(row))
     moved = (histories.stop - histories.start)[row] * (opened[row] - edges[edge]) / (opened - closed)[row]
     np.add.at(exposure, (edge, histories.asset[row]), moved)
     np.subtract.at(exposure, (edge + 1, histories.asset[row]), moved)

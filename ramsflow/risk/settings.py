@@ -1,7 +1,51 @@
 """The `[risk]` settings."""
 
+from itertools import pairwise
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from ramsflow.logs.settings import Dialect, Words
+from ramsflow.risk.headings import FIELDS
 from ramsflow.tomlfile import Section
 
+_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
-class RiskSettings(Section):
-    """Where the worksheets are, and when a case opens."""
+
+class HazardWeights(Section):
+    injury: NonNegativeFloat = 1.0
+    economic_loss: NonNegativeFloat = 1.0
+    maintenance_cost: NonNegativeFloat = 1.0
+    frequency: NonNegativeFloat = 1.0
+
+
+class RiskSettings(Dialect):
+    """Where the worksheets are, how they are scored, and when a case opens."""
+
+    files: Words = ("worksheets",)
+    experts: dict[str, PositiveFloat] = Field(default_factory=dict)
+    hazard_weights: HazardWeights = HazardWeights()
+    hazard_maximum: PositiveFloat = 10.0
+    # The failures per million operating hours that the occurrence scores 1 to 10 stand for.
+    occurrence_rates: tuple[PositiveFloat, ...] = (0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10000)
+    mission_time: PositiveFloat = 1000.0
+    open_cases: bool = True
+    recurring_failures: int = Field(3, ge=1)
+    recurring_days: int = Field(90, ge=1, le=3660)
+    due_days: int = Field(30, ge=1, le=3660)
+    target_reduction: float = Field(0.5, gt=0, lt=1)
+
+    @staticmethod
+    def tables(paths: list[Path]) -> list[Path]:
+        """The files that could be worksheets, as against notes and drawings kept beside them."""
+        return [path for path in paths if path.suffix.casefold() in _SUFFIXES]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.check_fields(FIELDS)
+        if len(self.occurrence_rates) != 10 or any(a >= b for a, b in pairwise(self.occurrence_rates)):
+            raise ValueError("occurrence_rates must be ten rising rates, for the scores 1 to 10")
+        if not any(weight for _, weight in self.hazard_weights):
+            raise ValueError("hazard_weights must not all be 0")
+        return self

@@ -45,9 +45,7 @@ def scram(path: Path) -> tuple[float, float]:
 
 def measure() -> Iterator[Measurement]:
     if not (DATA / "aralia.csv").exists() or not shutil.which("scram"):
-        yield Measurement(
-            WORK, f"not run: it needs the scram program and {DATA / 'aralia'}", "1 times", False
-        )
+        yield Measurement(WORK, f"not run: it needs the scram program and {DATA / 'aralia'}", "1 times", None)
         return
     with (DATA / "aralia.csv").open(newline="") as file:
         listed = {

@@ -29,7 +29,7 @@ def storm() -> float:
 
 def measure() -> Iterator[Measurement]:
     if not TREE.exists():
-        yield Measurement(WORK, f"not run: there is no {TREE}", "1 times", False)
+        yield Measurement(WORK, f"not run: there is no {TREE}", "1 times", None)
         return
     ours()  # compiles, or loads the compiled code
     (seconds, value), (theirs, reference) = timed(ours), timed(storm)

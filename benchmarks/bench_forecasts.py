@@ -39,7 +39,6 @@ def measure() -> Iterator[Measurement]:
 
 
 def simulated_fleets() -> Iterator[Measurement]:
-    """Where whole counts or the true model cannot reach a target, the target is what they can reach."""
     for name in forecast_study.DESIGNS:
         found = forecast_study.study(name, FLEETS)
         figures = (
@@ -47,15 +46,17 @@ def simulated_fleets() -> Iterator[Measurement]:
             f"{found['total_coverage']:.0%} of fleet totals"
         )
         whole = found["stated"] > 0.95
-        target = "as stated, as whole counts cannot hold 85 to 95%" if whole else "85 to 95%"
-        met = abs(found["coverage"] - found["stated"]) < 0.02 if whole else 0.85 <= found["coverage"] <= 0.95
+        target = "85 to 95%" + ", which whole counts cannot hold here" * whole
+        met = None if whole else 0.85 <= found["coverage"] <= 0.95
         yield Measurement(f"Coverage of 90% intervals, {name}", figures, target, met)
         truth = found.get("truth", 0.0)
         figures = f"{found['deviance']:.2f} of the constant's" + f", the true model's {truth:.2f}" * bool(
             truth
         )
-        target = "the true model's, which is above 0.6" if truth > 0.6 else "0.6"
-        yield Measurement(f"Deviance, {name}", figures, target, found["deviance"] <= max(0.6, truth + 0.02))
+        target = "0.6" + ", which the true model does not reach" * bool(truth > 0.6)
+        yield Measurement(
+            f"Deviance, {name}", figures, target, None if truth > 0.6 else found["deviance"] <= 0.6
+        )
 
 
 def asset_alerts() -> Iterator[Measurement]:

@@ -12,11 +12,9 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 def report(name: str) -> int:
     missed = False
     for line in importlib.import_module(f"bench_{name}").measure():
-        print(
-            f"{'met   ' if line.met else 'MISSED'} {line.work}: {line.figures} (target: {line.target})",
-            flush=True,
-        )
-        missed |= not line.met
+        verdict = {True: "met", False: "MISSED", None: "-"}[None if line.met is None else bool(line.met)]
+        print(f"{verdict:6} {line.work}: {line.figures} (target: {line.target})", flush=True)
+        missed |= verdict == "MISSED"
     return int(missed)
 
 

@@ -16,7 +16,7 @@ class Measurement:
     work: str
     figures: str  # such as "0.012 s against SurPyval's 15.3 s: 1,275 times faster"
     target: str
-    met: bool  # the speed, and the agreement of the answers
+    met: bool | None  # the target, with answers that agree; None if it was not, or cannot be, tried
 
 
 def timed(

@@ -1,5 +1,6 @@
 """The Prefect task that every call runs as, named after its fleet and analysis."""
 
+import logging
 from typing import Any
 
 from prefect import Task, task
@@ -14,6 +15,9 @@ _VERBS = {
     "fleet": "build histories",
     "population": "test, fit and forecast",
     "system": "solve",
+    "parts": "predict",
+    "attention": "rank assets",
+    "scores": "score earlier forecasts",
     "page": "draw",
 }
 
@@ -39,6 +43,17 @@ class Troubled(Exception):
     def __str__(self) -> str:
         return str(self.args[0])
 
+    __repr__ = __str__
+
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    if record.exc_info and record.exc_info[0] is Troubled:
+        record.exc_info = None
+    return True
+
+
+logging.getLogger("prefect.task_runs").addFilter(_without_traceback)
+
 
 @task(cache_policy=NO_CACHE, persist_result=False)
 def perform(work: Parcel) -> Parcel:
@@ -50,7 +65,6 @@ def perform(work: Parcel) -> Parcel:
 
 def task_for(call: Call) -> Task[..., Parcel]:
     verb = _VERBS.get(call.kind, call.kind.replace("_", " "))
+    name = verb if call.name == call.kind else f"{call.name}: {verb}"
     # Prefect treats a run's name as a format string.
-    return perform.with_options(
-        name=verb, task_run_name=f"{call.name}: {verb}".replace("{", "{{").replace("}", "}}")
-    )
+    return perform.with_options(name=verb, task_run_name=name.replace("{", "{{").replace("}", "}}"))

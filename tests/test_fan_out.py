@@ -7,7 +7,9 @@ import sys
 
 import pytest
 
+from ramsflow.config import Project
 from ramsflow.flows.server import QUIET
+from ramsflow.tasks.journal import Journal
 from support import command, run_project, snapshot, source, wait_for, work_orders, write_project
 
 FLEETS = [f"fleet{letter}" for letter in "abcdef"]
@@ -64,15 +66,11 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(expected, tm
         pids = client.run(os.getpid)
 
         def busy_worker():
-            tasks = list(cluster.scheduler.tasks.values())
-            return next(
-                (
-                    task.processing_on.address
-                    for task in tasks
-                    if task.processing_on and "fit" in str(task.key)
-                ),
-                None,
-            )
+            """A worker with a population in hand."""
+            if any("Analysing" in entry["cause"] for entry in Journal(Project.load(root)).entries()):
+                return next(
+                    (name for name, worker in cluster.scheduler.workers.items() if worker.processing), None
+                )
 
         with subprocess.Popen(
             command("run", root), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True

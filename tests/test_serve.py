@@ -70,14 +70,14 @@ def test_the_schedule_fires_and_the_ui_shows_the_run(tmp_path, browser):
             "key-figures",
         }
 
-        # The UI asks other hosts for fonts and news; the test lets nothing leave the machine.
+        # Whatever the UI may ask for, nothing leaves the machine.
         browser.route(
             lambda url: not url.startswith(f"http://127.0.0.1:{port}/"), lambda route: route.abort()
         )
         browser.set_default_timeout(120_000)
         browser.goto(f"http://127.0.0.1:{port}/runs/flow-run/{run['id']}")
         browser.get_by_text("Partial").first.wait_for()
-        browser.get_by_role("tab", name="Task Runs").click()
+        browser.get_by_role("tablist").get_by_text("Task Runs").click()
         browser.get_by_text("trucks / all: test, fit and forecast").first.wait_for()
     assert not answers(port)
 

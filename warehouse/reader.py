@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 
 
+def _used(sql: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    return {name: parameters[name] for name in re.findall(r"\$(\w+)", sql) if name in parameters}
+
+
 class Reader:
     """Queries take named parameters: `frame("... WHERE fleet = $fleet", fleet=name)`."""
 
@@ -24,9 +28,7 @@ class Reader:
         self._connection = connection
 
     def _execute(self, sql: str, parameters: dict[str, Any]) -> duckdb.DuckDBPyConnection:
-        return self._connection.execute(
-            sql, {name: parameters[name] for name in re.findall(r"\$(\w+)", sql) if name in parameters}
-        )
+        return self._connection.execute(sql, _used(sql, parameters))
 
     def frame(self, sql: str, **parameters: Any) -> "pd.DataFrame":
         return self._execute(sql, parameters).df()
@@ -37,7 +39,8 @@ class Reader:
         import pyarrow as pa
 
         text = {pa.string(): pd.StringDtype("pyarrow")}
-        return self._execute(sql, parameters).to_arrow_table().to_pandas(types_mapper=text.get)
+        table = self._connection.sql(sql, params=_used(sql, parameters)).to_arrow_table()
+        return table.to_pandas(types_mapper=text.get)
 
     def tuples(self, sql: str, **parameters: Any) -> tuple[list[str], list[tuple[Any, ...]]]:
         """The headings, and rows of plain values with None for NULL."""

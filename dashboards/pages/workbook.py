@@ -6,7 +6,7 @@ from ramsflow.warehouse.reader import Reader
 FILE = "results.xlsx"
 MOST_ROWS = 5_100
 # Points of curves, working rows, and what is true of one night only.
-LEFT_OUT = "alerts|pending_forecasts|.*curves|.*residuals|ttt|schoenfeld|log_minus_log|system_nodes"
+LEFT_OUT = "alerts|pending_forecasts|.*curves|.*residuals|ttt|schoenfeld|log_minus_log|.*_nodes|.*densities"
 
 
 def plan(warehouse: Reader) -> list[Plan]:

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ramsflow.dashboards.page import Page
+from ramsflow.stats.thinning import thin
 from ramsflow.words import number, percentage
 
 
@@ -32,7 +33,7 @@ def draw(page: Page) -> None:
 
 
 def _figure(page: Page, study: dict[str, Any], when: str) -> None:
-    from ramsflow.dashboards.figures import BLUE, GREEN, GREY, VERMILION, log_scale, new_figure, thin
+    from ramsflow.dashboards.figures import BLUE, GREEN, GREY, VERMILION, log_scale, new_figure
 
     designs = page.frame(
         "SELECT *, 1 - value AS down FROM results.designs WHERE study = $name AND value < 1 ORDER BY design"

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ramsflow.dashboards.page import Page, Row, asset_folder
+from ramsflow.stats.thinning import thin
 from ramsflow.words import number
 
 HERE = "fleet = $fleet AND subsystem = $subsystem"
@@ -122,7 +123,7 @@ def _backtests(page: Page) -> None:
 
 
 def _backtest_figure(page: Page) -> None:
-    from ramsflow.dashboards.figures import BLUE, GREY, VERMILION, new_figure, thin
+    from ramsflow.dashboards.figures import BLUE, GREY, VERMILION, new_figure
 
     tests = page.frame(f"SELECT * FROM results.backtests WHERE {HERE} ORDER BY cutoff")
     published, constant = (tests[tests["role"] == role] for role in ("forecast", "constant"))

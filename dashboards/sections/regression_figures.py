@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ramsflow.dashboards.figures import BLUE, COLOURS, GREY, VERMILION, log_scale, new_figure, short, thin
+from ramsflow.dashboards.figures import BLUE, COLOURS, GREY, VERMILION, log_scale, new_figure, short
 from ramsflow.dashboards.page import Page, Row
+from ramsflow.stats.thinning import thin
 from ramsflow.words import number
 
 _HERE = "fleet = $fleet AND subsystem = $subsystem"

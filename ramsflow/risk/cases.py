@@ -14,7 +14,7 @@ REPORTED, ANALYSED, ACTION_TAKEN, VERIFIED, CLOSED = STATES = (
     "reported", "analysed", "action taken", "verified", "closed",
 )  # fmt: skip
 EFFECTIVE, NOT_EFFECTIVE = "effective", "not effective"
-PENDING, NO_BASELINE = "more exposure needed", "no baseline"
+PENDING, INCONCLUSIVE = "more exposure needed", "inconclusive"
 SUMMARY = (
     "case_id", "mode", "state", "owner", "due", "overdue", "opened", "reason", "reopened", "root_cause",
     "action", "action_at", "fleet", "verdict", "evidence",

@@ -24,6 +24,7 @@ from ramsflow.units import HOURS
 MAX_BYTES = 50 * 2**20
 CRITERIA = {"FMECA": RPN_FACTORS, "FHA": HAZARD_INDICES}
 
+_SHARES = ("weight", "mode_ratio", "effect_probability")
 _CLASS_WORDS = {
     word: name
     for number, (name, meaning) in enumerate(CLASSES.items(), 1)
@@ -156,9 +157,12 @@ def _numbers(table: Table, name: str, low: float, high: float, scale: float = 1.
     if name not in table.fields:
         return np.full(len(table), np.nan)
     cells = table.values(name)
-    percent = cells.str.endswith("%").to_numpy(bool) | ("%" in table.heading(name))
-    values, unreadable = table.numbers(name, cells.str.rstrip("% "))
-    values = np.where(percent, values / 100, values)
+    if name in _SHARES:
+        percent = cells.str.endswith("%").to_numpy(bool) | ("%" in table.heading(name))
+        values, unreadable = table.numbers(name, cells.str.rstrip("% "))
+        values = np.where(percent, values / 100, values)
+    else:
+        values, unreadable = table.numbers(name, cells)
     for row in np.flatnonzero(unreadable | (values < low) | (values > high) | np.isinf(values)):
         span = f"from {low:g} to {high:g}" if high < math.inf else f"of {low:g} or more"
         hint = ' per hour; or head the column "Failure rate (per million hours)"' * (

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from ramsflow.logs.text import fold
 from ramsflow.risk.book import Book
-from ramsflow.risk.cases import NO_BASELINE, Case, modes_of
+from ramsflow.risk.cases import INCONCLUSIVE, Case, modes_of
 from ramsflow.risk.experience import Experience, Record
 from ramsflow.risk.modes import CLASSES, Mode
 from ramsflow.risk.settings import RiskSettings
@@ -69,7 +69,7 @@ class Review:
     def record_of(self, case: Case, mode: Mode) -> Record | None:
         """The failures that a case is judged on: those of its fleet."""
         records = self.experience.records[mode.name]
-        if case.fleet is None:
+        if case.fleet not in self.experience.fleets:
             return self._busiest(records)
         return next((record for record in records if record.fleet == case.fleet), None)
 
@@ -106,7 +106,7 @@ class Review:
         if record and (verdict := self.verdict(new, record)):
             new = replace(new, verdict=verdict.verdict, evidence=verdict.evidence)
         elif case.action_at and case.verdict is None:
-            new = replace(new, verdict=NO_BASELINE, evidence="The logs have no failure of this mode.")
+            new = replace(new, verdict=INCONCLUSIVE, evidence="The logs have no failure of this mode.")
         if logs and not (case.settled and new.settled and case.seen_to):
             new = replace(new, seen_to=stamp_at(max(log.latest for log in logs)))
         if new.verdict != case.verdict:

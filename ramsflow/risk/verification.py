@@ -15,11 +15,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtr, bdtrc, pdtrc
 
-from ramsflow.risk.cases import EFFECTIVE, NO_BASELINE, NOT_EFFECTIVE, PENDING
+from ramsflow.risk.cases import EFFECTIVE, INCONCLUSIVE, NOT_EFFECTIVE, PENDING
 from ramsflow.risk.experience import Record
 from ramsflow.words import count, number, p_value
 
 LOOKS = tuple(2.0**power for power in range(-5, 3))  # exposure after the action, over the baseline's
+_NO_TIME = 1e-3  # hours; rounding leaves less
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def baseline(
     span: tuple[float, float],
     left_out: tuple[float, float],
     trigger: int | None,
-    level: float,
+    significance: float,
 ) -> Tally:
     """The failures in `span`, without the window that opened the case.
 
@@ -57,48 +58,53 @@ def baseline(
     window = max(left_out[0], start), min(left_out[1], stop)
     inside = record.count(*window)
     outside = Tally(record.count(start, stop) - inside, record.hours(start, stop) - record.hours(*window))
-    if _enough(outside, level) or trigger is None or inside <= trigger:
+    enough = _fall(outside.failures, 0, LOOKS[-1]) <= significance / len(LOOKS)
+    if enough or trigger is None or inside <= trigger:
         return outside
     return Tally(outside.failures + inside - trigger, record.hours(start, stop))
 
 
-def _enough(before: Tally, significance: float) -> bool:
-    return before.hours > 1e-6 and _fall(before.failures, 0, LOOKS[-1]) <= significance / len(LOOKS)
-
-
 def _fall(before: int, after: int, ratio: float) -> float:
     """The chance of so few failures after the action, if it changed nothing."""
-    return float(bdtr(after, before + after, ratio / (1 + ratio)))
-
-
-def _shortfall(before: int, after: int, ratio: float) -> float:
-    """The chance of so many, if those expected after it were `ratio` times those before."""
-    return float(bdtrc(after - 1, before + after, ratio / (1 + ratio))) if after else 1.0
+    return float(bdtr(after, before + after, ratio / (1 + ratio))) if before else 1.0
 
 
 def judge(record: Record, before: Tally, action: float, significance: float, reduction: float) -> Verdict:
     """The verdict on an action at a moment. `reduction` is the share of the rate that it should remove."""
     so_far = Tally(record.count(action, record.end), record.hours(action, record.end))
-    if not _enough(before, significance):
-        evidence = f"The baseline has {before}: too few to show a fall. Since the action: {so_far}."
-        return Verdict(NO_BASELINE, evidence, before, so_far)
+    if before.hours < _NO_TIME:
+        evidence = f"The logs have no baseline before the action. Since then: {so_far}."
+        return Verdict(INCONCLUSIVE, evidence, before, so_far)
     level = significance / len(LOOKS)
     ages = record.exposure.at(record.failures[record.failures > action]) - record.exposure.at(action)
     for look in (look for look in LOOKS if look * before.hours <= so_far.hours):
         after = Tally(int(np.count_nonzero(ages <= look * before.hours)), look * before.hours)
-        counts = f"{before} before, and {after} after"
         if (p := _fall(before.failures, after.failures, look)) <= level:
             fall = 1 - after.failures / (look * before.failures)
-            return Verdict(EFFECTIVE, f"The rate fell by {fall:.0%}: {counts} ({p_value(p)}).", before, after)
-        if (p := _shortfall(before.failures, after.failures, look * (1 - reduction))) <= level:
-            evidence = f"The rate did not fall by the {reduction:.0%} sought: {counts} ({p_value(p)})."
-            return Verdict(NOT_EFFECTIVE, evidence, before, after)
-    return _outlook(before, so_far, level, reduction)
+            evidence = f"The rate fell by {fall:.0%}: {before} before, and {after} after ({p_value(p)})."
+            return Verdict(EFFECTIVE, evidence, before, after)
+        if missed := _missed(before, after, reduction, level):
+            return missed
+    if waiting := _waiting(before, so_far, reduction, level):
+        return waiting
+    evidence = (
+        f"The baseline is too thin for any exposure to show a fall: {before} before, and {so_far} after."
+    )
+    return _missed(before, so_far, reduction, significance) or Verdict(INCONCLUSIVE, evidence, before, so_far)
 
 
-def _outlook(before: Tally, so_far: Tally, level: float, reduction: float) -> Verdict:
-    """The exposure that is still needed, if the mode stops, and if its rate falls by just the target."""
-    counts = f"{before} before, and {so_far} after"
+def _missed(before: Tally, after: Tally, reduction: float, level: float) -> Verdict | None:
+    """Not effective, if too many failures followed for the rate to have fallen by the target."""
+    ratio = (1 - reduction) * after.hours / before.hours
+    p = bdtrc(after.failures - 1, before.failures + after.failures, ratio / (1 + ratio))
+    if not after.failures or p > level:
+        return None
+    evidence = f"The rate did not fall by the {reduction:.0%} sought: {before} before, and {after} after"
+    return Verdict(NOT_EFFECTIVE, f"{evidence} ({p_value(p)}).", before, after)
+
+
+def _waiting(before: Tally, so_far: Tally, reduction: float, level: float) -> Verdict | None:
+    """The exposure that is still needed, or None if no look to come can show a fall."""
 
     def needed(rate: float) -> float | None:
         for look in LOOKS:
@@ -107,15 +113,13 @@ def _outlook(before: Tally, so_far: Tally, level: float, reduction: float) -> Ve
                 return more
         return None
 
-    least = needed(0.0)
-    if least is None:
-        evidence = f"No fall was shown, and further exposure cannot show one: {counts}."
-        return Verdict(NOT_EFFECTIVE, evidence, before, so_far)
+    if (least := needed(0.0)) is None:
+        return None
     likely = needed((1 - reduction) * before.failures / before.hours)
     target = f"would take about {math.ceil(likely):,}" if likely else "is too small to show on this baseline"
     evidence = (
-        f"So far {counts}. It needs {math.ceil(least):,} more operating hours if the mode does not recur; "
-        f"a fall of {reduction:.0%} {target}."
+        f"So far {before} before, and {so_far} after. It needs {math.ceil(least):,} more operating hours "
+        f"if the mode does not recur; a fall of {reduction:.0%} {target}."
     )
     return Verdict(PENDING, evidence, before, so_far, least)
 

@@ -119,7 +119,7 @@ CREATE TABLE store.fracas (
     action VARCHAR,  -- the latest
     action_at TIMESTAMP,  -- UTC; NULL again after a reopening
     fleet VARCHAR,  -- in which the action is judged
-    verdict VARCHAR,  -- effective, not effective, more exposure needed or no baseline
+    verdict VARCHAR,  -- effective, not effective, more exposure needed or inconclusive
     evidence VARCHAR,  -- the verdict's grounds, in words
     failures_before BIGINT,  -- in the baseline
     exposure_before DOUBLE,  -- operating hours

@@ -50,12 +50,13 @@ class Processes:
             self._idle.put(executor)
 
     def close(self) -> None:
+        """Let idle workers end by themselves. Any still at work belong to a run that was stopped."""
         executors, self._all = self._all, []
         for executor in executors:
-            workers = list((executor._processes or {}).values())
+            if executor not in self._idle.queue:
+                for process in (executor._processes or {}).values():
+                    process.kill()
             executor.shutdown(wait=False, cancel_futures=True)
-            for process in workers:
-                process.kill()
 
 
 def _follow_parent() -> None:

@@ -95,7 +95,7 @@ def accounted(
 def _validated(log: Log, source: Source, sha256: str) -> Tables:
     verdict = judge(log, source, validate)
     names = {"fleet": source.fleet, "file": log.table.name}
-    flags = [name for name in log.records if name.endswith("_readable") or name == "whole"]
+    flags = [name for name in log.records if name.endswith(("_readable", "_year")) or name == "whole"]
     expectations = [
         names
         | {

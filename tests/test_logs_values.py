@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ramsflow.logs.cells import TEXT
 from ramsflow.logs.grids import cell_text
 from ramsflow.logs.names import canonical
 from ramsflow.logs.numbers import parse_numbers
 from ramsflow.logs.stamps import parse_stamps, spelled_hours
-from ramsflow.logs.table import TEXT
 
 moments = st.datetimes(datetime(1970, 1, 1), datetime(2037, 1, 1)).map(
     lambda moment: moment.replace(microsecond=0, fold=0)

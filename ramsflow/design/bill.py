@@ -9,9 +9,10 @@ import pandas as pd
 from ramsflow.arrays import Floats
 from ramsflow.design.inputs import HEADINGS, NUMBERS, WORDS
 from ramsflow.errors import InputError
+from ramsflow.logs.cells import TEXT
 from ramsflow.logs.layouts import Layout
 from ramsflow.logs.settings import Dialect
-from ramsflow.logs.table import TEXT, Table, read_table
+from ramsflow.logs.table import Table, read_table
 from ramsflow.logs.text import fold
 
 LAYOUT = Layout(("name",), tuple(key for key in (*WORDS, *NUMBERS) if key != "name"), HEADINGS)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ramsflow.logs.cells import without_zero_decimals
 from ramsflow.logs.names import canonical
 from ramsflow.logs.settings import LogSettings
 from ramsflow.logs.table import Table
@@ -61,7 +62,7 @@ def one_type(column: pd.Series) -> pd.Series:
     numbers = pd.to_numeric(column, errors="coerce")
     if numbers.notna().sum() * 2 > column.notna().sum() or column.isna().all():
         return numbers.astype(float)
-    codes, levels = canonical(column.fillna("").astype(str).str.replace(r"^(\d+)\.0$", r"\1", regex=True))
+    codes, levels = canonical(without_zero_decimals(column.fillna("").astype(str)))
     return pd.Series(np.array([*levels, np.nan], object)[codes], column.index)
 
 

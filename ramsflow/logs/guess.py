@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ramsflow.errors import InputError
+from ramsflow.logs.cells import without_zero_decimals
 from ramsflow.logs.headings import heading_key, match
 from ramsflow.logs.layouts import EVENT_WORDS, LAYOUTS, Layout
 from ramsflow.logs.names import canonical
@@ -197,7 +198,7 @@ def _guess_events(table: Table, draft: Draft) -> None:
     found = _found(table, draft).get("event")
     if not found or heading_key(table.headings[found[0]]) in ("msaus", "breakdown"):
         return
-    cells = table.cells[found[0]][table.usable].str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
+    cells = without_zero_decimals(table.cells[found[0]][table.usable])
     codes, words = canonical(cells)
     counts = np.bincount(codes[codes >= 0], minlength=len(words))
     known = {fold(word): kind for word, kind in EVENT_WORDS.items()}

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ramsflow.arrays import Bools, Floats
+from ramsflow.logs.cells import replaced
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _POINT = rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d\d\d?)*,\d\d\d)(?:\.\d*)?|\.\d+){_EXPONENT}"
@@ -36,7 +37,7 @@ def _bare(cells: pd.Series) -> pd.Series:
     ]
     bare = cells
     for pattern, replacement in steps:
-        bare = bare.str.replace(pattern, replacement, regex=True)
+        bare = replaced(bare, pattern, replacement)
     grouped = bare.str.fullmatch(r"[+-]?\d{1,3}(?:[ '’_]\d{3})+(?:[.,]\d*)?")
     bare = bare.mask(grouped, bare.str.replace("[ '’_]", "", regex=True))
     return bare.mask(bare == "", cells)

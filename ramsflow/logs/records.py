@@ -7,6 +7,7 @@ import pandas as pd
 
 from ramsflow.arrays import Bools, Floats
 from ramsflow.errors import InputError, nearest
+from ramsflow.logs.cells import without_zero_decimals
 from ramsflow.logs.covariates import pack, read_covariates
 from ramsflow.logs.headings import heading_key
 from ramsflow.logs.layouts import EVENT_WORDS, LAYOUTS, Layout
@@ -79,7 +80,7 @@ def read_log(data: bytes, name: str, settings: LogSettings, covariates: tuple[st
 def _label(table: Table, name: str) -> pd.Series:
     """A name, None where blank. Joined columns are separated by a slash."""
     parts = [table.values(name, part) for part in range(len(table.fields[name]))]
-    label, *rest = (part.str.replace(r"^(\d+)\.0$", r"\1", regex=True) for part in parts)
+    label, *rest = map(without_zero_decimals, parts)
     for part in rest:
         label = (label + "/" + part).where((label != "") & (part != ""), "")
     return label.mask(label == "")
@@ -108,7 +109,7 @@ def _events(table: Table, events: Events) -> pd.Series:
             "y": "failure",
         }
     meanings |= events.meanings
-    codes, words = pd.factorize(table.text("event").str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True))
+    codes, words = pd.factorize(without_zero_decimals(table.text("event")))
     return pd.Series(np.array([meanings.get(fold(word), events.other) for word in words], object)[codes])
 
 
@@ -169,6 +170,8 @@ def _add_dates(log: Log, settings: LogSettings) -> None:
         known = (hours >= 0) & (hours < 1e6)
         end[known] = start[known] + np.round(hours[known] * MICROSECONDS_AN_HOUR).astype("timedelta64[us]")
     records["ended_at"] = end
+    for name in stamps:  # Great Expectations compares numbers a hundred times faster than dates
+        records[f"{name}_year"] = records[name].dt.year
     records["timed"] = "ended_at" in stamps or "downtime" in records
 
 

@@ -6,7 +6,6 @@ The nightly run gives these rules to Great Expectations. `check` applies them wi
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any, Literal
 
 import numpy as np
@@ -17,7 +16,7 @@ from ramsflow.logs.layouts import LAYOUTS
 from ramsflow.logs.records import SPANS, Log
 from ramsflow.logs.settings import LogSettings
 
-EARLIEST, LATEST = datetime(1950, 1, 1), datetime(2100, 1, 1)
+YEARS = (1950, 2100)
 MAX_COUNT = 100_000
 MAX_OUTAGE_HOURS = 500_000
 MAX_SPAN = 1e15
@@ -62,7 +61,7 @@ def rules_for(settings: LogSettings, columns: Sequence[str]) -> list[Rule]:
             for name in numbers
         ),
         *(
-            Rule("between", name, name, f"{name} is not between 1950 and 2100", (EARLIEST, LATEST))
+            Rule("between", f"{name}_year", name, f"{name} is not between 1950 and 2100", YEARS)
             for name in dates
         ),
         Rule("not_before", "ended_at", "ended_at", "ended_at is before started_at", ("started_at",)),

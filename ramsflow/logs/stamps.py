@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ramsflow.arrays import Bools, Floats
+from ramsflow.logs.cells import replaced
 from ramsflow.logs.numbers import AmbiguousError
 from ramsflow.units import hours_in
 
@@ -145,10 +146,10 @@ def _days(cells: pd.Series, parts: pd.DataFrame, order: str | None) -> tuple[Flo
 
 
 def _normal(cells: pd.Series) -> pd.Series:
-    cells = cells.str.lower().str.replace("[\\s\xa0\u202f]+", " ", regex=True).str.lstrip("'")
-    return cells.str.replace(_WEEKDAY, "", regex=True).str.replace(
-        r"(\d)(?:st|nd|rd|th)\b", r"\1", regex=True
-    )
+    if not cells.str.contains(r"[^\d/:. +TZ-]|  ", regex=True).any():
+        return cells.str.lower()
+    cells = replaced(cells.str.lower(), "[\\s\xa0\u202f]+", " ").str.lstrip("'")
+    return replaced(replaced(cells, _WEEKDAY, ""), r"(\d)(?:st|nd|rd|th)\b", r"\1")
 
 
 def _time_of_day(cells: pd.Series) -> tuple[Floats, Floats]:

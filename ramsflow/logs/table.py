@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from ramsflow.arrays import Bools, Floats, Ints
 from ramsflow.errors import InputError
 from ramsflow.logs import grids
 from ramsflow.logs.asides import asides, stated_units
+from ramsflow.logs.cells import TEXT, replaced
 from ramsflow.logs.grids import Grid
 from ramsflow.logs.headings import explain_missing, heading_key, match, split_unit
 from ramsflow.logs.layouts import Layout
@@ -20,7 +22,6 @@ from ramsflow.logs.numbers import AmbiguousError, decimal_evidence, parse_number
 from ramsflow.logs.settings import Dialect
 from ramsflow.logs.text import decode, fold, read_bytes, tidy
 
-TEXT = pd.StringDtype("pyarrow")
 MAX_TITLE_ROWS = 100
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "nat", "null", "(null)", "none", "\\n", "-", "--", "–", "—", "?")
 
@@ -228,8 +229,8 @@ def _squared(
     for row in np.flatnonzero(sizes != width):
         spills[row] = any(cell.strip() for cell in rows[row][width:])
         rows[row] = (rows[row] + [""] * width)[:width]
-    columns = zip(*rows, strict=True) if rows else [()] * width
-    frame = pd.DataFrame({i: _trimmed(pd.Series(column, dtype=TEXT)) for i, column in enumerate(columns)})
+    flat = pd.Series(list(chain.from_iterable(rows)), dtype=TEXT)
+    frame = pd.DataFrame({i: _trimmed(flat[i::width].reset_index(drop=True)) for i in range(width)})
     # Some programs end every row with a delimiter, and some drop a row's last empty cells. What
     # nearly every row does is the file's habit; the rare exception is a stray or missing delimiter.
     unheaded = (frame.iloc[:, named:] != "").to_numpy(bool).any(axis=1) & (delimiter is not None)
@@ -246,7 +247,7 @@ def _squared(
 def _trimmed(cells: pd.Series) -> pd.Series:
     cells = cells.str.strip(_PADDING)
     # Exports write ="007" to stop a spreadsheet from dropping the zeros.
-    return cells.str.replace(r'^="(.*)"$', r"\1", regex=True) if cells.str.startswith('="').any() else cells
+    return replaced(cells, '^="(.*)"$', r"\1") if cells.str.startswith('="').any() else cells
 
 
 def _check_repeated_headings(table: Table, line: int) -> None:

@@ -65,7 +65,7 @@ def missing_trees(listed: Sequence[Mode], trees: Sequence[Tree]) -> Iterator[Tab
 
 
 def _fmeca_row(mode: Mode, review: Review, confidence: float) -> Row:
-    row = {"mode": mode.name, "rpn": fmeca.rpn(mode)} | _fields(mode, *_DESCRIPTION)
+    row: Row = {"mode": mode.name, "rpn": fmeca.rpn(mode)} | _fields(mode, *_DESCRIPTION)
     row |= {factor: mode.score(factor) for factor in RPN_FACTORS}
     records, scale = review.experience.records[mode.name], review.settings.occurrence_rates
     failures, hours = sum(len(record.failures) for record in records), sum(map(_hours, records))

@@ -121,6 +121,7 @@ def test_exported_text_is_never_a_formula(fracas, tmp_path):
     [row] = csv.DictReader((tmp_path / "out/cases.csv").read_text("utf-8-sig").splitlines())
     assert row["root_cause"] == f"'{typed}"
     assert fracas("export", tmp_path / "worksheets/fmeca.csv")[0] == 2
+    assert fracas("export", tmp_path / "worksheets")[0] == 2
     assert (tmp_path / "worksheets/fmeca.csv").read_text() == SHEET
 
 

@@ -159,3 +159,20 @@ def test_the_demo_walks_from_mode_to_tree_to_component_to_action(demo):
     page = (demo / "reports/latest/failure-modes/index.html").read_text()
     for words in ("are illustrative", "needs a physical-level FMECA", "lacks one", "criticality matrix"):
         assert words in page
+
+
+def test_an_action_that_fails_is_followed_by_a_second_with_a_baseline_of_its_own(tmp_path):
+    run(tmp_path, {"inbox/1.csv": log(range(5, 401, 5))})
+    fracas(tmp_path, "analyse", "1", "--root-cause", "Unknown")
+    fracas(tmp_path, "act", "1", "--action", "New brand", "--on", f"{day(400):%F}")
+    run(tmp_path, {"inbox/2.csv": log(range(405, 701, 5))})
+    assert cases(tmp_path)["Seal leak"]["verdict"] == "not effective"
+    fracas(tmp_path, "reopen", "1", "--note", "Try again")
+    fracas(tmp_path, "analyse", "1", "--root-cause", "Dry running")
+    fracas(tmp_path, "act", "1", "--action", "Flush line", "--on", f"{day(700):%F}")
+    # The export with the failures is unreadable, which must not pass for a cure.
+    assert run(tmp_path, {"inbox/3.csv": "what,when\n1,2\n", "inbox/4.csv": log([900], "Noise")}) == "partial"
+    assert cases(tmp_path)["Seal leak"]["verdict"] is None
+    run(tmp_path, {"inbox/3.csv": log([710])})
+    case = cases(tmp_path)["Seal leak"]
+    assert (case["verdict"], case["failures_before"], case["failures_after"]) == ("effective", 42, 1)

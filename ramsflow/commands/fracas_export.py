@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from dataclasses import astuple
+from pathlib import Path
 
 from ramsflow.commands.fracas_cases import now
 from ramsflow.config import Project
@@ -31,16 +32,7 @@ def export(project: Project, arguments: Namespace) -> None:
         sheets = {table: sheets[table]}
     one_file = suffix in (".xlsx", ".csv")
     targets = [path] if one_file else [path / f"{name}.csv" for name in sheets]
-    patterns = [
-        *project.settings.risk.files,
-        *(p for source in project.settings.sources for p in source.files),
-    ]
-    inputs = {file.resolve() for file in (*project.find(*patterns), *(project.root / p for p in patterns))}
-    for target in targets:
-        if {target.resolve(), target.resolve().parent} & inputs:
-            raise UsageError(
-                f"{target} would be among the project's own worksheets or logs; export elsewhere"
-            )
+    _check_apart(project, targets)
     targets[0].parent.mkdir(parents=True, exist_ok=True)
     if suffix == ".xlsx":
         write_workbook(path, sheets)
@@ -49,6 +41,16 @@ def export(project: Project, arguments: Namespace) -> None:
             with target.open("w", encoding="utf-8-sig", newline="") as file:
                 write_csv(file, *sheet)
     print(f"Wrote {', '.join(sheets)} to {path}")
+
+
+def _check_apart(project: Project, targets: list[Path]) -> None:
+    """An export must not overwrite a worksheet or a log, nor be read as one."""
+    logs = [pattern for source in project.settings.sources for pattern in source.files]
+    inputs = {file.resolve() for file in project.find(*project.settings.risk.files, *logs)}
+    folders = {file.parent for file in inputs} - {project.root}
+    for target in targets:
+        if target.resolve() in inputs or target.resolve().parent in folders:
+            raise UsageError(f"{target} would be among the project's worksheets or logs; export elsewhere")
 
 
 def _sheets(project: Project) -> dict[str, Sheet]:

@@ -102,7 +102,7 @@ def _score_columns(table: Table, settings: RiskSettings) -> list[tuple[int, str,
 
 
 def _entries(table: Table, settings: RiskSettings) -> Iterator[Entry]:
-    for row in np.flatnonzero((table.fault != "") & (table.aside == "")):
+    for row in map(int, np.flatnonzero((table.fault != "") & (table.aside == ""))):
         raise table.error(row, f"{table.fault[row]}; put quotes around text that holds the separator")
     columns = _score_columns(table, settings)
     sheets = _kinds(table, {criterion for _, criterion, _ in columns}) if "mode" in table.fields else ()
@@ -163,7 +163,7 @@ def _numbers(table: Table, name: str, low: float, high: float, scale: float = 1.
         values = np.where(percent, values / 100, values)
     else:
         values, unreadable = table.numbers(name, cells)
-    for row in np.flatnonzero(unreadable | (values < low) | (values > high) | np.isinf(values)):
+    for row in map(int, np.flatnonzero(unreadable | (values < low) | (values > high) | np.isinf(values))):
         span = f"from {low:g} to {high:g}" if high < math.inf else f"of {low:g} or more"
         hint = ' per hour; or head the column "Failure rate (per million hours)"' * (
             name == "failure_rate" and scale == 1

@@ -12,7 +12,7 @@ HAZARD_INDICES = ("injury", "economic_loss", "maintenance_cost", "frequency")
 
 TEXTS = {
     "system": "system name, subsystem, assembly, equipment",
-    "component": "item, part, item name, part name, component name, item function",
+    "component": "item, part, item name, part name, component name, item function, subsystem",
     "function": "functions, system function",
     "level": "indenture level, analysis level",
     "effect": "effects, failure effect, failure effects, end effect, end effects, potential effect,"
@@ -23,11 +23,11 @@ TEXTS = {
     "mechanism, failure mechanism",
     "action": "actions, corrective action, corrective actions, recommended action, recommended actions,"
     "compensating provisions, mitigation",
-    "tree": "fault tree, FTA, model",
-    "fleet": "source",
+    "tree": "fault tree, FTA",
+    "fleet": "fleet name",
     "log_subsystem": "subsystem in logs",
     "log_names": "log name, logged as, name in logs, names in logs, problem code, failure code",
-    "severity_class": "severity classification, severity category, class",
+    "severity_class": "severity classification, severity category",
 }
 NUMBERS = {
     "failure_rate": "part failure rate, item failure rate, lambda, lambda p, λ, λp, failure rate per hour,"

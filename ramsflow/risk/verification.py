@@ -10,7 +10,7 @@ the action is then binomial, which gives an exact one-sided test. Two things wou
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import bdtr, bdtrc, pdtrc
@@ -82,11 +82,13 @@ def judge(record: Record, before: Tally, action: float, significance: float, red
         if (p := _fall(before.failures, after.failures, look)) <= level:
             fall = 1 - after.failures / (look * before.failures)
             evidence = f"The rate fell by {fall:.0%}: {before} before, and {after} after ({p_value(p)})."
-            return Verdict(EFFECTIVE, evidence, before, after)
+            since = f" In all since the action: {so_far}." * (so_far.failures > after.failures)
+            return Verdict(EFFECTIVE, evidence + since, before, after)
         if missed := _missed(before, after, reduction, level):
             return missed
     if waiting := _waiting(before, so_far, reduction, level):
-        return waiting
+        early = "The logs end before the action. " * (record.end < action)
+        return replace(waiting, evidence=early + waiting.evidence)
     evidence = (
         f"The baseline is too thin for any exposure to show a fall: {before} before, and {so_far} after."
     )

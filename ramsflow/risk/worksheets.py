@@ -52,8 +52,8 @@ def read_worksheets(
     if found.hazards:
         scores = [[mode.score(index) or 0.0 for index in HAZARD_INDICES] for mode in found.hazards]
         found.ranking = rank_hazards(scores, [getattr(settings.hazard_weights, i) for i in HAZARD_INDICES])
-        for mode, name in zip(found.hazards, found.ranking.classes, strict=True):
-            mode.hazard_class = name
+        for mode, hazard_class in zip(found.hazards, found.ranking.classes, strict=True):
+            mode.hazard_class = hazard_class
     found.warnings += _doubts(found)
     return found
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from ramsflow.flows.workers import Workers
 from ramsflow.tasks import alerts, design, files, fleets, parts, populations, report, risk, systems
 from ramsflow.tasks.calls import Call
 from ramsflow.tasks.jobs import Job, Night, Tables, code_version, crash, guarded, problems_of
-from ramsflow.tasks.journal import Journal, run_lock
+from ramsflow.tasks.journal import Journal, now, run_lock
 from ramsflow.tasks.summary import Summary, summarise
 from ramsflow.warehouse.draft import Draft, Piece, UnfitRows
 
@@ -29,18 +29,14 @@ STAGES: dict[str, Callable[[Night], list[Job]]] = {
 }
 
 
-def now() -> datetime:
-    return datetime.now(UTC).replace(tzinfo=None)
-
-
 def run_night(
     project: Project, workers: Workers, as_of: datetime | None = None, full: bool = False
 ) -> Summary:
     """Run and publish. If that fails, record why and raise RamsflowError, with the old results in place."""
     with run_lock(project):
-        journal, draft, started_at = Journal(project), None, now()
+        journal, draft = Journal(project), None
         try:
-            journal.begin(started_at)
+            started_at = journal.begin()
             draft = Draft(project.warehouse, project.state / "draft")
             draft.record_failures(journal.entries()[:-1])
             night = Night(project, draft, draft.next_run_id(), started_at, as_of, full)
@@ -66,7 +62,7 @@ def _cause(error: BaseException) -> str:
 
 def _record_failure(project: Project, journal: Journal, cause: str) -> None:
     report.discard_drafts(project)
-    if journal.fail(cause, now()) and project.warehouse.exists():
+    if journal.fail(cause) and project.warehouse.exists():
         draft = Draft(project.warehouse, project.state / "draft")
         try:
             draft.record_failures(journal.entries())

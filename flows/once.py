@@ -2,35 +2,48 @@
 
 import os
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from datetime import datetime
+from importlib import import_module
 
 from ramsflow.config import Project
 from ramsflow.errors import RamsflowError
 from ramsflow.flows import server
-from ramsflow.tasks.journal import run_lock
+from ramsflow.tasks.journal import Journal, run_lock
 
 
 def run_once(project: Project, as_of: datetime | None = None, full: bool = False) -> int:
     """Returns the exit status: 0 if all was published, 3 if part, 1 if nothing."""
     server.quieten()
     with run_lock(project), ExitStack() as exits:
-        temporary = None
-        if not server.join_running(project.state):
-            print("Starting a temporary Prefect server", file=sys.stderr, flush=True)
-            temporary = exits.enter_context(server.own_server(project.state))
+        try:
+            _connect(project, exits)
+        except (RamsflowError, OSError) as error:
+            with suppress(OSError):
+                journal = Journal(project)
+                journal.begin()
+                journal.fail(str(error))
+            raise
         from ramsflow.flows.nightly import PARTIAL, nightly
 
-        if temporary:
-            temporary.wait()
-        check_reachable()
         try:
             state = nightly(str(project.root), as_of, full, return_state=True)
+        except Exception as error:  # the flow's own errors come back as its state
+            raise RamsflowError(f"Prefect could not track the run: {error}") from error
         finally:
             _flush()
     if state.is_completed() or state.name == PARTIAL:
         return 0 if state.is_completed() else 3
     raise RamsflowError(state.message or "the run failed")
+
+
+def _connect(project: Project, exits: ExitStack) -> None:
+    if not server.join_running(project.state):
+        print("Starting a temporary Prefect server", file=sys.stderr, flush=True)
+        temporary = exits.enter_context(server.own_server(project.state))
+        import_module("ramsflow.flows.nightly")  # takes seconds, as the server does
+        temporary.wait()
+    check_reachable()
 
 
 def check_reachable() -> None:

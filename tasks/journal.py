@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from filelock import FileLock, Timeout
@@ -13,6 +13,10 @@ from ramsflow.config import Project
 from ramsflow.errors import RamsflowError
 
 WAIT_HOURS = 6
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
 
 
 @contextmanager
@@ -44,18 +48,20 @@ class Journal:
     def entries(self) -> list[dict[str, Any]]:
         return [json.loads(path.read_text()) for path in sorted(self.folder.glob("*.json"))]
 
-    def begin(self, started_at: datetime) -> None:
+    def begin(self) -> datetime:
+        started_at = now()
         self._path = self.folder / f"{len(self.entries()):08}.json"
         self._entry = {"started_at": started_at, "status": "failed"}
         self.reach("Starting")
+        return started_at
 
     def reach(self, stage: str) -> None:
         self._write(cause=f"killed, or out of disk space, at the stage {stage!r}")
 
-    def fail(self, cause: str, finished_at: datetime) -> bool:
+    def fail(self, cause: str) -> bool:
         """Note why the run failed. False if it never began, or was published."""
         if self._entry:
-            self._write(cause=cause, finished_at=finished_at)
+            self._write(cause=cause, finished_at=now())
         return bool(self._entry)
 
     def clear(self) -> None:

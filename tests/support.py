@@ -46,8 +46,9 @@ def value(root, sql, **parameters):
         return warehouse.value(sql, **parameters)
 
 
-def snapshot(root, leave_out=("alerts", "conditions", "pending_forecasts", "forecast_scores")):
-    """Every result table in a fixed order. Those left out by default depend on earlier nights."""
+def snapshot(root):
+    """Every result table in a fixed order, but for those that depend on earlier nights or the clock."""
+    leave_out = ("alerts", "conditions", "pending_forecasts", "forecast_scores", "fracas_trail")
     with read(Path(root) / "warehouse.duckdb") as warehouse:
         names = warehouse.rows("SELECT view_name FROM duckdb_views() WHERE schema_name = 'results'")
         tables = [f"results.{row['view_name']}" for row in names if row["view_name"] not in leave_out]

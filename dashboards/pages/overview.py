@@ -11,6 +11,7 @@ from ramsflow.dashboards.page import (
     system_folder,
 )
 from ramsflow.dashboards.pages import fleets
+from ramsflow.dashboards.sections.chain import case_folder
 from ramsflow.warehouse.reader import Reader
 from ramsflow.words import count, number
 
@@ -58,7 +59,7 @@ def plan(warehouse: Reader) -> list[Plan]:
 
 
 def draw(page: Page) -> None:
-    for part in (_status, _attention, _changes, _actions, _fleets, _systems):
+    for part in (_status, _attention, _changes, _actions, _cases, _fleets, _systems):
         page.attempt(part)
 
 
@@ -138,6 +139,17 @@ def _actions(page: Page) -> None:
     if page.rows(advice):
         page.heading("What to do")
         page.table(advice, "Preventive work and spares, at the costs in the settings", links=fleet_links())
+
+
+def _cases(page: Page) -> None:
+    waiting = """SELECT case_id AS "Case", mode, state, owner, due, overdue, verdict FROM results.fracas
+        WHERE state <> 'closed' ORDER BY overdue DESC, verdict IS DISTINCT FROM 'not effective', due, case_id"""
+    if page.rows(waiting):
+        page.heading("Open cases")
+        links = {"Case": lambda row: case_folder(row["Case"])}
+        page.table(
+            waiting, "Failure modes awaiting a fix or its proof, overdue ones first", links=links, limit=6
+        )
 
 
 def _fleets(page: Page) -> None:

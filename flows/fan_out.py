@@ -27,7 +27,9 @@ class PrefectWorkers(Workers):
         self._exits = ExitStack()
 
     def __enter__(self) -> Self:
-        self._cluster = self._exits.enter_context(self._connect()) if self._settings.dask_scheduler else None
+        self._cluster: Any = (
+            self._exits.enter_context(self._connect()) if self._settings.dask_scheduler else None
+        )
         self._threads: Any = self._exits.enter_context(ThreadPoolTaskRunner(max_workers=self._count + 1))
         self._processes = Processes(self._count)
         self._exits.callback(self._processes.close)

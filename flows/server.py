@@ -16,6 +16,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
+from typing import Any
 
 HOST = "127.0.0.1"
 START_SECONDS = 180
@@ -135,7 +136,7 @@ def own_server(state: Path, port: int | None = None) -> Iterator[Server]:
 
 def _serve(port: int) -> None:
     """Serve until standard input closes, as it does however the parent ends."""
-    servers = []
+    servers: list[Any] = []
 
     def follow_parent() -> None:
         os.read(0, 1)

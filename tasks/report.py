@@ -33,7 +33,7 @@ def draw(night: Night, warehouse: Path, mapper: Mapper) -> Tables:
         plans, frame = site.plan(reader, project.title)
     site.copy_assets(target)
     keys = {plan.folder: fingerprint(code_version(), frame, plan.title, plan.depends_on) for plan in plans}
-    drawn = {}
+    drawn: dict[str, str] = {}
     with suppress(OSError, ValueError):
         drawn = {} if night.full else json.loads((previous / MANIFEST).read_text())
     calls = [

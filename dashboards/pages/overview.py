@@ -143,7 +143,7 @@ def _actions(page: Page) -> None:
 
 def _cases(page: Page) -> None:
     waiting = """SELECT case_id AS "Case", mode, state, owner, due, overdue, verdict FROM results.fracas
-        WHERE state <> 'closed' ORDER BY overdue DESC, verdict IS DISTINCT FROM 'not effective', due, case_id"""
+        WHERE state <> 'closed' ORDER BY overdue DESC, due, case_id"""
     if page.rows(waiting):
         page.heading("Open cases")
         links = {"Case": lambda row: case_folder(row["Case"])}

@@ -27,6 +27,7 @@ CASES: dict[str, dict[str, float]] = {
     "200 assets, shape 3": {"shape": 3, "assets": 200},
     "Power law, shape 1.5": {"trend": 1.5},
     "Power law 1.5, gaps of shape 0.7": {"trend": 1.5, "shape": 0.7},
+    "Power law 1.5, ending at a failure": {"trend": 1.5, "truncated": True},
     "200 assets, power law 1.5, shape 0.7": {"trend": 1.5, "shape": 0.7, "assets": 200},
     "Gamma frailty, variance 0.5": {"theta": 0.5},
 }
@@ -40,12 +41,15 @@ def simulate(
     sigma: float = 0,
     trend: float = 1,
     theta: float = 0,
+    truncated: float = False,
 ) -> Histories:
-    """A trend renewal process, seen over windows of 0.7 to 1.3 times the mean length."""
+    """A trend renewal process, seen for 0.7 to 1.3 times the mean window, or else to a set failure."""
     size = (int(assets), int(40 + 12 * failures))
     gaps = rng.lognormal(0, sigma, size) if sigma else rng.weibull(shape, size)
     frailty = rng.gamma(1 / theta, theta, (size[0], 1)) if theta else 1
     ages = (np.cumsum(gaps / gaps.mean() / frailty, axis=1) / failures) ** (1 / trend)
+    if truncated:
+        return Histories.from_ages(list(ages[:, : int(failures)]))
     ends = rng.uniform(0.7, 1.3, size[0])
     return Histories.from_ages([age[age < end] for age, end in zip(ages, ends, strict=True)], ends)
 

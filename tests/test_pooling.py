@@ -130,6 +130,13 @@ def test_equal_assets_are_seldom_parted(case):
     assert 0 < np.mean(parted) <= 0.1
 
 
+@pytest.mark.parametrize(("assets", "failures"), [(12, 12), (20, 5)])
+def test_equal_trending_assets_watched_to_a_failure_are_seldom_parted(assets, failures):
+    ages = np.random.default_rng(0).exponential(1, (300, assets, failures)).cumsum(axis=2) ** 0.5
+    parted = [not pooling_verdict(Histories.from_ages(own), 0.05, trending=True).pool for own in ages]
+    assert 0.02 <= np.mean(parted) <= 0.08
+
+
 @pytest.mark.parametrize("others", [9, 299])
 def test_an_odd_asset_is_named(others):
     verdict = pooling_verdict(fleet(0, [1] * others + [6]), 0.05)

@@ -89,14 +89,24 @@ def common_scale(histories: Histories) -> Comparison:
     return _ratio("common_weibull_scale", apart - _maximum(model.one_scale)[1], size, 1, correction)
 
 
-def detrended(histories: Histories) -> Histories:
-    """The histories on a clock that removes the assets' shared power-law trend, leaving renewal processes."""
+def common_scale_at_equal_ages(histories: Histories) -> Comparison:
+    """`common_scale` on the clock that removes the assets' shared power-law trend.
+
+    A history that ends at a failure spends that failure on its own scale, so the trend's shape is
+    estimated given it. Such histories differ by their lengths to the power of that shape, so its error
+    enters the statistic twice over, and the reference is F, not chi-square.
+    """
     histories = untied(histories)
-    model = _PowerHazard(histories, "age")
-    shape, _ = _maximum(lambda shape: model.own_scales(shape).sum())
+    model, truncated = _PowerHazard(histories, "age"), histories.failed[histories.last]
+    shape, _ = _maximum(lambda shape: model.own_scales(shape).sum() - truncated.sum() * np.log(shape))
     lengths = model.stop**shape - model.start**shape
     start = sum_before(lengths, histories.first)
-    return replace(histories, start=start, stop=start + lengths)
+    found = common_scale(replace(histories, start=start, stop=start + lengths))
+    if not truncated.any():
+        return found
+    free = (model.failures.sum() - truncated.sum()) / (2 * truncated.mean())
+    ratio = special.chdtri(found.df, found.p_value) / found.df
+    return found._replace(p_value=special.fdtrc(found.df, free, ratio))
 
 
 def three_steps(histories: Histories) -> list[Comparison]:

@@ -18,7 +18,7 @@ from ramsflow.stats.homogeneity import (
     Comparison,
     by_gap,
     common_scale,
-    detrended,
+    common_scale_at_equal_ages,
     equal_counts,
     expected_failures,
     persistence,
@@ -65,11 +65,8 @@ def pooling_verdict(histories: Histories, significance: float, trending: bool = 
     clock: Clock = "age" if trending else "gap"
     expected = expected_failures(histories, clock)
     few = size <= MANY_ASSETS and failures.mean() >= _DENSE
-    comparison = (
-        common_scale(detrended(histories) if trending else histories)
-        if few
-        else persistence(histories, expected)
-    )
+    compare = common_scale_at_equal_ages if trending else common_scale
+    comparison = compare(histories) if few else persistence(histories, expected)
     if comparison is None:
         return Verdict(None, "Too few assets were seen beyond their first failure to compare them.")
     # On the age clock, failures that come in bursts make counts vary more than Poisson's.

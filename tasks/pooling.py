@@ -55,7 +55,7 @@ def _verdict(study: Study) -> Tables:
         failures, exposure = totals[["failures", "exposure"]].to_numpy(float).T
         verdict = count_verdict(totals["asset"].tolist(), failures, exposure, study.settings.significance)
     else:
-        verdict = study.choice.pooling
+        verdict = study.screening.pooling
     tests = [verdict.comparison] if verdict.comparison else []
     if tests and histories is not None:
         tests += _supporting_tests(histories)

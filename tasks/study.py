@@ -8,7 +8,7 @@ from ramsflow.config import Settings, Source
 from ramsflow.logs.population import Histories, Population
 
 if TYPE_CHECKING:
-    from ramsflow.stats.choice import Choice
+    from ramsflow.stats.choice import Choice, Screening
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,16 @@ class Study:
         return self.population.histories
 
     @cached_property
+    def screening(self) -> "Screening":
+        """The verdicts on trend and pooling, which stand even if a fit crashes."""
+        from ramsflow.stats.choice import screen
+
+        return screen(self.histories, self.settings.significance)
+
+    @cached_property
     def choice(self) -> "Choice":
         """Every candidate model, fitted once, and the one chosen."""
         from ramsflow.stats.choice import choose_model
 
         modelling = self.source.for_subsystem(self.population.subsystem)
-        return choose_model(self.histories, modelling, self.settings.significance)
+        return choose_model(self.histories, modelling, self.settings.significance, screening=self.screening)

@@ -10,6 +10,7 @@ import support
 from ramsflow.config import Settings, Source
 from ramsflow.dashboards.page import fleet_folder, population_folder
 from ramsflow.logs.population import Histories, Population
+from ramsflow.stats.candidates import FITTERS
 from ramsflow.stats.homogeneity import common_life, log_rank, three_steps
 from ramsflow.stats.verdict import pooling_verdict
 from ramsflow.tasks import life, trend
@@ -46,6 +47,14 @@ def project(tmp_path_factory):
     root = support.write_project(tmp_path_factory.mktemp("life"), CONFIG, files)
     support.run_project(root)
     return root
+
+
+def test_a_crash_in_a_fit_leaves_the_pooling_rows(tmp_path, monkeypatch):
+    monkeypatch.setitem(FITTERS, "kijima1", lambda _: 1 / 0)
+    support.night(support.write_project(tmp_path, CONFIG, {"inbox/pumps.csv": PUMPS, "inbox/sums.csv": SUMS}))
+    assert support.value(tmp_path, f"SELECT count(*) FROM results.fits WHERE {HERE}") == 0
+    assert support.value(tmp_path, f"SELECT count(*) FROM results.pooling WHERE {HERE}") == 8
+    assert support.value(tmp_path, f"SELECT verdict FROM results.pooling_verdicts WHERE {HERE}") == "pool"
 
 
 def test_kpis_by_hand(project):

@@ -18,7 +18,7 @@ from ramsflow.stats.pooled_choice import Pick, correlated_model, life_distributi
 from ramsflow.stats.regression import EXTENDED, Regressions
 from ramsflow.stats.settings import MODELS, ModelSettings
 from ramsflow.stats.spells import is_life_data
-from ramsflow.stats.trend import Trend, trend_tests
+from ramsflow.stats.trend import Trend, TrendTest, trend_tests
 from ramsflow.stats.trend_verdict import judge_trend
 from ramsflow.stats.verdict import Verdict, pooling_verdict
 from ramsflow.words import p_value
@@ -41,6 +41,20 @@ class Decision(NamedTuple):
     evidence: str
 
 
+class Screening(NamedTuple):
+    """What the tests say before any candidate is fitted."""
+
+    tests: dict[str, TrendTest]
+    trend: Trend
+    pooling: Verdict
+
+
+def screen(histories: Histories, significance: float) -> Screening:
+    tests = trend_tests(histories)
+    trend = judge_trend(histories, significance, tests)
+    return Screening(tests, trend, pooling_verdict(histories, significance, trend.direction != 0))
+
+
 @dataclass(frozen=True, eq=False)
 class Choice:
     fits: tuple[Fit, ...]
@@ -61,9 +75,11 @@ def choose_model(
     significance: float = 0.05,
     *,
     quick: bool = False,
+    screening: Screening | None = None,
 ) -> Choice:
     """Fit every candidate and choose one. `quick` makes the same choice from only the fits that it needs."""
-    procedure = _Procedure(histories, settings or ModelSettings(), significance, quick)
+    screening = screening or screen(histories, significance)
+    procedure = _Procedure(histories, screening, settings or ModelSettings(), significance, quick)
     chosen, candidates = procedure.run(), procedure.candidates
     fits = candidates.fitted() if quick else candidates.every()
     decisions = tuple(
@@ -78,12 +94,15 @@ class _Procedure:
     """The steps. Each leaves its answer and evidence in `steps`."""
 
     def __init__(
-        self, histories: Histories, settings: ModelSettings, significance: float, quick: bool
+        self,
+        histories: Histories,
+        screening: Screening,
+        settings: ModelSettings,
+        significance: float,
+        quick: bool,
     ) -> None:
         self.settings, self.significance = settings, significance
-        self.tests = trend_tests(histories)
-        self.trend = judge_trend(histories, significance, self.tests)
-        self.pooling = pooling_verdict(histories, significance, self.trend.direction != 0)
+        self.tests, self.trend, self.pooling = screening
         # Lives that began before they were watched need the age clock, on which they enter late.
         self.truncated = is_life_data(histories) and histories.start[histories.first].any()
         clock: Clock = "age" if self.trend.direction or self.truncated else "gap"

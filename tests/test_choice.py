@@ -148,3 +148,10 @@ def test_any_history_gets_one_model_and_the_same_one_quickly(assets):
     assert sum(fit is choice.chosen and fit.ok for fit in choice.fits) == any(fit.ok for fit in choice.fits)
     assert quick.decisions == choice.decisions
     assert all(decision.evidence for decision in choice.decisions)
+
+
+@pytest.mark.parametrize("ages", [[0] * 7, [4] * 7])
+def test_gaps_of_zero_alone_give_only_a_rate(ages):
+    choice = choose_model(Histories.from_ages([ages, *[[0] * 7] * 5], [9] * 6))
+    assert [fit.model for fit in choice.fits if fit.ok] == ["exponential"]
+    assert choice.chosen.estimate[0] == pytest.approx(42 / 54)

@@ -12,7 +12,7 @@ from ramsflow.arrays import Bools, Floats, Ints
 from ramsflow.logs.population import Clock, Histories
 from ramsflow.stats.covariate_coding import Covariate, Strata, code_covariate, code_strata, gives_outcome_away
 from ramsflow.stats.settings import ModelSettings
-from ramsflow.stats.ties import is_zero, untied
+from ramsflow.stats.ties import is_zero, only_stand_ins, untied
 from ramsflow.words import number
 
 _RESERVED = ("shape", "scale", "theta", "global")
@@ -35,6 +35,7 @@ class Design:
     strata: Strata
     notes: tuple[str, ...] = ()
     give_aways: tuple[str, ...] = ()  # covariates that are zero except at failures
+    all_tied: bool = False  # the failures have times of zero, which were lengthened
     late: tuple[str, ...] = ()
     cut: float = math.inf
 
@@ -171,6 +172,7 @@ def build_design(histories: Histories, settings: ModelSettings, clock: Clock) ->
                 replace(covariate, name=f"{name} (covariate)") if name in _RESERVED else covariate
             )
     start, stop = histories.clock(clock)
+    all_tied = only_stand_ins(stop, histories.failed)
     if (histories.failed & is_zero(stop)).any():
         start, stop = untied(histories).clock(clock)
     return Design(
@@ -184,4 +186,5 @@ def build_design(histories: Histories, settings: ModelSettings, clock: Clock) ->
         strata,
         tuple(notes),
         tuple(give_aways),
+        all_tied,
     )

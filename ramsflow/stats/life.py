@@ -19,7 +19,7 @@ from ramsflow.logs.population import Histories
 from ramsflow.stats.distributions import PARAMETERS, Distribution
 from ramsflow.stats.fit import Fit, Status
 from ramsflow.stats.life_solvers import LEAST_SPREAD, solve
-from ramsflow.stats.ties import ROUNDING, is_zero, stand_in, without_zeros
+from ramsflow.stats.ties import ALL_TIED, ROUNDING, is_zero, only_stand_ins, stand_in, without_zeros
 from ramsflow.words import count, number
 
 _POSITIVE = {family: tuple(name != "mu" for name in names) for family, names in PARAMETERS.items()}
@@ -61,14 +61,20 @@ class LifeFits:
 def fit_life(family: str, times: ArrayLike, failed: ArrayLike | None = None) -> Fit:
     """Fit one of `PARAMETERS` to times that are right-censored where `failed` is false."""
     times, failed = _checked(family, times, failed)
-    note, failures = "", np.count_nonzero(failed)
+    note, failures, size, lengthened = "", np.count_nonzero(failed), len(PARAMETERS[family]), 1.0
     if len(times) and times.min() <= ROUNDING * times.max():
+        if size > 1 and only_stand_ins(times, failed):
+            return Fit(family, Status.NO_VARIATION, ALL_TIED)
         if zeros := np.count_nonzero(failed & is_zero(times)):
             note = f"{count(zeros, 'time')} of zero taken as {number(stand_in(times))}."
+            lengthened += zeros * stand_in(times) / (times.sum() or 1.0)
         times = without_zeros(times, failed)
         times, failed = times[times > 0], failed[times > 0]
     row = solve(family, times, failed, np.array([0, len(times)]))[0]
-    size = len(PARAMETERS[family])
+    if (
+        family == "exponential"
+    ):  # failures over the true exposure; the likelihood stays that of its rivals' data
+        row[0] *= lengthened
     status = _status(size, failures, times, failed, row)
     return _as_fit(family, status, row[:size], row[2:6].reshape(2, 2)[:size, :size], row[6], note)
 

@@ -7,7 +7,7 @@ import numpy as np
 from ramsflow.arrays import Bools, Floats, Ints
 from ramsflow.logs.population import Histories
 from ramsflow.stats.fit import Fit, Status
-from ramsflow.stats.ties import is_zero, untied
+from ramsflow.stats.ties import ALL_TIED, is_zero, only_stand_ins, untied
 
 TIED = "A gap of zero is taken as half of the shortest other gap."
 
@@ -65,6 +65,8 @@ def unsupported(model: str, histories: Histories, fewest: int) -> Fit | None:
         return Fit(model, Status.TOO_FEW_FAILURES, f"It needs {fewest} failures and has {failures}.")
     if not histories.exposure.any():
         return Fit(model, Status.NO_VARIATION, "The assets have no time in service.")
+    if only_stand_ins(*histories.gaps()[1:]):
+        return Fit(model, Status.NO_VARIATION, ALL_TIED)
     if is_life_data(histories):
         return Fit(model, Status.NOT_APPLICABLE, "The data are single lives, which say nothing of repair.")
     return None

@@ -12,6 +12,7 @@ from ramsflow.arrays import Bools, Floats, sum_before
 from ramsflow.logs.population import Histories
 
 ROUNDING = 1e-11  # a time below this share of the longest is what subtraction left of a zero
+ALL_TIED = "The failures have times of zero, or all but one do, which say nothing of a shape."
 
 
 def is_zero(times: Floats) -> Bools:
@@ -28,6 +29,12 @@ def without_zeros(times: Floats, failed: Bools) -> Floats:
     """The times with the rule applied to failures, and censored zeros made exact."""
     zero = is_zero(times)
     return np.where(zero, stand_in(times) * failed, times) if zero.any() else times
+
+
+def only_stand_ins(times: Floats, failed: Bools) -> bool:
+    """Whether a shape would describe the rule and not the data: all failures but one, at most, are zeros."""
+    zeros = np.count_nonzero(failed & is_zero(times))
+    return zeros > 1 and np.count_nonzero(failed) - zeros < 2
 
 
 def rounded(times: Floats) -> Floats:

@@ -106,7 +106,11 @@ def fit_weibull_ph(design: Design, model: str = "weibull_ph") -> Fit:
     if failure := checks.check_failures(model, design, 2 * len(design.baselines.labels)):
         return failure
     stratum = design.baselines.codes[: len(design)]
-    if (design.stop[design.failed] <= 0).any() or not np.bincount(stratum, design.stop - design.start).all():
+    if (
+        design.all_tied
+        or (design.stop[design.failed] <= 0).any()
+        or not np.bincount(stratum, design.stop - design.start).all()
+    ):
         return Fit(model, Status.UNBOUNDED, "Failures after no running time make the likelihood unbounded.")
     likelihood = _Likelihood(design)
     start, information = likelihood.exponential()

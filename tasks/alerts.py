@@ -22,10 +22,11 @@ _POPULATION = "fleet || CASE WHEN subsystem = 'all' THEN '' ELSE ' / ' || subsys
 # The conditions that are a query away.
 _QUERIES = (
     f"""SELECT 'trend' AS kind, fleet, subsystem, answer[6:] AS subject,
-        {_POPULATION} || ' is ' || subject || ' with age. ' || evidence AS message
+        concat({_POPULATION}, ' is ', subject, ': failures come ',
+            if(evidence LIKE '%slightly%', 'slightly ', ''), if(subject = 'worsening', 'more', 'less'),
+            ' often as the machines age.') AS message
         FROM results.decisions WHERE step = 'trend' AND answer LIKE 'yes%'""",
-    """SELECT 'missed_target' AS kind, system AS subject,
-        system || ' misses its target. ' || message AS message FROM results.system_targets WHERE NOT met""",
+    "SELECT 'missed_target' AS kind, system AS subject, message FROM results.system_targets WHERE NOT met",
     """SELECT 'rate_conflict' AS kind, fleet, subsystem,
         concat_ws('/', parts_list, nullif(assembly, parts_list), part) AS subject,
         subject || ': ' || message AS message

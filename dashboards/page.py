@@ -186,6 +186,8 @@ class Page:
             values = [row[name] for row in rows[:limit]]
             if name.startswith("_") or all(value is None for value in values):
                 continue
+            if name == "subsystem":
+                values = ["whole machine" if value == "all" else value for value in values]
             cells = [cell(value, name in percent) for value in values]
             if links and name in links:
                 targets = (None if row[name] is None else links[name](row) for row in rows)

@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -47,14 +47,14 @@ class Draft(Reader):
         self.published, self.path = published, folder / published.name
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
-        if published.exists():
-            shutil.copyfile(published, self.path)
-        self.open()
-        try:
+        with ExitStack() as undo:
+            undo.callback(shutil.rmtree, folder, ignore_errors=True)
+            if published.exists():
+                shutil.copyfile(published, self.path)
+            self.open()
+            undo.callback(self.discard)
             migrate(self._connection, str(published))
-        except BaseException:
-            self.discard()
-            raise
+            undo.pop_all()
         self._tables: list[str] = self.value(
             "SELECT list(schema_name || '.' || table_name) FROM duckdb_tables() WHERE schema_name <> 'ops' "
             "AND table_oid IN (SELECT table_oid FROM duckdb_columns() WHERE column_name = 'result_key')"

@@ -76,7 +76,7 @@ def _populations(page: Page) -> None:
         FROM results.kpis LEFT JOIN (FROM results.fits WHERE chosen) USING (fleet, subsystem)
         LEFT JOIN results.pooling_verdicts USING (fleet, subsystem)
         WHERE fleet = $fleet AND asset IS NULL ORDER BY subsystem <> 'all', failures DESC, subsystem""",
-        f"Times are in {page.parameters['unit']}; 'all' is the whole machine",
+        f"Times are in {page.parameters['unit']}",
         links=fleet_links(page.parameters["fleet"]),
         percent=["availability"],
     )

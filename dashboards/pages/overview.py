@@ -19,12 +19,13 @@ MOST_MACHINES = 8
 MOST_CHANGES = 14
 
 _ATTENTION = """
-SELECT asset, fleet, subsystem, reason AS "Why", sureness || ': ' || evidence AS "How sure",
+SELECT asset, fleet, subsystem, reason AS "Why",
+    upper(sureness[1]) || sureness[2:] || '. ' || evidence AS "How sure",
     failure_probability AS "Chance of a failure",
     format('{:,} {}', round(horizon)::BIGINT, time_unit) AS "Within"
 FROM results.attention JOIN results.fleets USING (fleet)
 WHERE needs_attention
-QUALIFY row_number() OVER (PARTITION BY fleet, asset ORDER BY rank) = 1
+QUALIFY row_number() OVER (PARTITION BY fleet, asset ORDER BY finding = 'due', subsystem = 'all', rank) = 1
 ORDER BY finding = 'due', rank, fleet"""
 
 _NEXT_IN_LINE = """

@@ -1,12 +1,12 @@
 -- Every mode of the worksheets, with the one severity class that FMECA and FHA give it together.
 CREATE TABLE store.failure_modes (
     mode VARCHAR,  -- unique: the item stands in front of a name that several items share
-    system VARCHAR,
-    component VARCHAR,
-    function VARCHAR,
+    system VARCHAR,  -- as the worksheet gives it
+    component VARCHAR,  -- as the worksheet gives it
+    function VARCHAR,  -- as the worksheet gives it
     level VARCHAR,  -- as the worksheet has it; physical modes end the chain
-    effect VARCHAR,
-    cause VARCHAR,
+    effect VARCHAR,  -- as the worksheet gives it
+    cause VARCHAR,  -- as the worksheet gives it
     action VARCHAR,  -- the corrective action that the worksheet recommends
     fmeca_class VARCHAR,  -- I to IV: as stated, or else from the severity score
     hazard_class VARCHAR,  -- I to IV, from the FHA
@@ -21,12 +21,12 @@ CREATE TABLE store.failure_modes (
 -- The FMECA: the experts' weighted scores, criticality, and what the logs show.
 CREATE TABLE store.fmeca (
     mode VARCHAR,  -- joins to results.failure_modes
-    system VARCHAR,
-    component VARCHAR,
-    function VARCHAR,
-    level VARCHAR,
-    effect VARCHAR,
-    cause VARCHAR,
+    system VARCHAR,  -- as the worksheet gives it
+    component VARCHAR,  -- as the worksheet gives it
+    function VARCHAR,  -- as the worksheet gives it
+    level VARCHAR,  -- system, or physical
+    effect VARCHAR,  -- as the worksheet gives it
+    cause VARCHAR,  -- as the worksheet gives it
     severity DOUBLE,  -- 1 to 10
     occurrence DOUBLE,  -- 1 to 10
     detection DOUBLE,  -- 1 to 10; higher is harder to detect
@@ -52,7 +52,7 @@ CREATE TABLE store.expert_scores (
     expert VARCHAR,  -- empty if the worksheet names none
     weight DOUBLE,  -- as given; means divide by the sum over those who scored
     criterion VARCHAR,  -- severity, injury and so on
-    value DOUBLE
+    value DOUBLE  -- the score given
 );
 
 -- The functional hazard analysis.
@@ -70,9 +70,9 @@ CREATE TABLE store.fha (
 
 -- The FHA's regression of the rank-sum ratio on the probit.
 CREATE TABLE store.fha_line (
-    intercept DOUBLE,
-    slope DOUBLE,
-    r_squared DOUBLE
+    intercept DOUBLE,  -- of RSR against probit
+    slope DOUBLE,  -- of RSR against probit
+    r_squared DOUBLE  -- how well the line fits
 );
 
 -- The failure modes that the work orders name.
@@ -85,14 +85,14 @@ CREATE TABLE store.log_modes (
     failures BIGINT,  -- an asset's overlapping records of one mode count once
     assets BIGINT,  -- that have had it
     rate DOUBLE,  -- per million operating hours of the fleet
-    cost DOUBLE,
+    cost DOUBLE,  -- of the mode's work orders
     last_failure TIMESTAMP,  -- UTC
     case_id VARCHAR  -- joins to results.fracas
 );
 
 -- From each mode that has a fault tree to the components of the tree's leading cut sets.
 CREATE TABLE store.chain (
-    mode VARCHAR,
+    mode VARCHAR,  -- the class I or II mode
     tree VARCHAR,  -- joins to results.systems
     rank INTEGER,  -- of the first cut set that holds the component
     events VARCHAR[],  -- that cut set
@@ -109,13 +109,13 @@ CREATE TABLE store.fracas (
     case_id VARCHAR,
     mode VARCHAR,
     state VARCHAR,  -- reported, analysed, action taken, verified or closed
-    owner VARCHAR,
-    due DATE,
+    owner VARCHAR,  -- who is responsible
+    due DATE,  -- when an action is due
     overdue BOOLEAN,  -- past its due date, with no action or an ineffective one
     opened DATE,  -- when it was last opened
     reason VARCHAR,  -- why
     reopened INTEGER,  -- how many times
-    root_cause VARCHAR,
+    root_cause VARCHAR,  -- as analysed
     action VARCHAR,  -- the latest
     action_at TIMESTAMP,  -- UTC; NULL again after a reopening
     fleet VARCHAR,  -- in which the action is judged
@@ -133,18 +133,18 @@ CREATE TABLE store.fracas_trail (
     case_id VARCHAR,
     step INTEGER,  -- the order of all changes to the book
     changed_at TIMESTAMP,  -- UTC
-    changed_by VARCHAR,
+    changed_by VARCHAR,  -- who made the change
     event VARCHAR,  -- the command, or the nightly run's open, verdict or reopen
     state VARCHAR,  -- afterwards
     changes VARCHAR,  -- new values, and old ones
-    note VARCHAR
+    note VARCHAR  -- as typed
 );
 
 -- For each case, the earlier ones most like it.
 CREATE TABLE store.similar_cases (
     case_id VARCHAR,
-    earlier_case VARCHAR,
-    earlier_mode VARCHAR,
+    earlier_case VARCHAR,  -- a case like it
+    earlier_mode VARCHAR,  -- that case's mode
     likeness DOUBLE,  -- the cosine of their words, up to 1
     outcome VARCHAR  -- what was found and done
 );

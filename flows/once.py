@@ -19,10 +19,7 @@ def run_once(project: Project, as_of: datetime | None = None, full: bool = False
         try:
             _connect(project, exits)
         except (RamsflowError, OSError) as error:
-            with suppress(OSError):
-                journal = Journal(project)
-                journal.begin()
-                journal.fail(str(error))
+            _report_failed_start(project, str(error))
             raise
         from ramsflow.flows.nightly import PARTIAL, nightly
 
@@ -44,6 +41,18 @@ def _connect(project: Project, exits: ExitStack) -> None:
         import_module("ramsflow.flows.nightly")  # takes seconds, as the server does
         temporary.wait()
     check_reachable()
+
+
+def _report_failed_start(project: Project, cause: str) -> None:
+    from ramsflow.tasks.summary import Summary
+    from ramsflow.tasks.webhook import notify
+
+    with suppress(OSError):
+        journal = Journal(project)
+        journal.begin()
+        journal.fail(cause)
+    if undelivered := notify(project, Summary("failed", cause, [])):
+        print(undelivered, file=sys.stderr)
 
 
 def check_reachable() -> None:

@@ -31,6 +31,15 @@ QUIET = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
 }
 
+# Relative to the server's working folder, as a path with % or ? in it would not survive as a URL.
+_HISTORY = {"PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect/prefect.db"}
+_SERVER_LOG = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"}
+_TEMPORARY = {
+    "PREFECT_UI_ENABLED": "0",
+    "PREFECT__SERVER_EPHEMERAL": "1",
+    "PREFECT_API_BLOCKS_REGISTER_ON_START": "0",
+}
+
 
 def quieten() -> None:
     """Turn telemetry off. Call this before Prefect is imported."""
@@ -101,14 +110,7 @@ def own_server(state: Path, port: int | None = None) -> Iterator[Server]:
     """
     chosen = free_port(port or 0)
     _point_at(state, chosen)
-    temporary = {
-        "PREFECT_UI_ENABLED": "0",
-        "PREFECT__SERVER_EPHEMERAL": "1",
-        "PREFECT_API_BLOCKS_REGISTER_ON_START": "0",
-    }
-    environment = (
-        os.environ | {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"} | ({} if port else temporary)
-    )
+    environment = _HISTORY | dict(os.environ) | _SERVER_LOG | ({} if port else _TEMPORARY)
     log = state / "prefect" / "server.log"
     with log.open("wb") as output:
         process = subprocess.Popen(

@@ -100,6 +100,7 @@ def test_inspect_explains_a_log_and_writes_nothing(tmp_path, capsys):
 
 
 def test_exit_statuses_and_prefects_history(tmp_path):
+    tmp_path = tmp_path / "Jo's 100%20 fleet"
     assert ramsflow("run", tmp_path).returncode == 2
     write_project(tmp_path, source(), {"inbox/trucks {1}.csv": work_orders()})
     done = ramsflow("run", tmp_path)

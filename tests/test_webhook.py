@@ -1,13 +1,15 @@
 import json
+import os
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
 from ramsflow.config import Project
+from ramsflow.flows.server import free_port
 from ramsflow.tasks import webhook
 from ramsflow.tasks.summary import Summary
-from support import write_project
+from support import night, ramsflow, value, write_project
 
 ALERT = {
     "fleet": "trucks",
@@ -64,3 +66,14 @@ def test_a_failure_is_posted_and_giving_up_does_not_show_the_url(hook, status, p
         == f"The webhook could not be delivered: HTTP {status}."
     )
     assert [post["cause"] for post in received] == ["disk full"] * posts
+
+
+def test_the_command_posts_and_records_that_prefect_is_down(hook):
+    project, _, received = hook
+    done = ramsflow(
+        "run", project.root, env=os.environ | {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"}
+    )
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert [post["status"] for post in received] == ["failed"]
+    night(project.root)
+    assert "cannot be reached" in value(project.root, "SELECT cause FROM ops.runs WHERE status = 'failed'")

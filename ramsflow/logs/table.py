@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -14,18 +13,17 @@ from ramsflow.arrays import Bools, Floats, Ints
 from ramsflow.errors import InputError
 from ramsflow.logs import grids
 from ramsflow.logs.asides import asides, stated_units
-from ramsflow.logs.cells import TEXT, replaced
+from ramsflow.logs.cells import TEXT
 from ramsflow.logs.grids import Grid
 from ramsflow.logs.headings import explain_missing, heading_key, match, split_unit
 from ramsflow.logs.layouts import Layout
 from ramsflow.logs.numbers import AmbiguousError, decimal_evidence, parse_numbers
 from ramsflow.logs.settings import Dialect
+from ramsflow.logs.squaring import PADDING, squared
 from ramsflow.logs.text import decode, fold, read_bytes, tidy
 
 MAX_TITLE_ROWS = 100
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "nat", "null", "(null)", "none", "\\n", "-", "--", "–", "—", "?")
-
-_PADDING = " \t\n\xa0\u2007\u202f\u3000\ufeff\u200b"
 
 
 @dataclass
@@ -191,9 +189,9 @@ def _under_heading(
         raise InputError(name, f"has more than the limit of {grids.MAX_COLUMNS:,} columns", grid.lines[index])
     fields = match(headings, layout, dialect.columns)
     required = [fields[name][0] for name in layout.required if name in fields]
-    blank = f'{_PADDING}"{delimiter or ""}'
+    blank = f'{PADDING}"{delimiter or ""}'
     kept = [row for row in range(index + 1, len(grid.rows)) if grid.raw[row].strip(blank)]
-    frame, fault = _squared([grid.rows[row] for row in kept], headings, delimiter)
+    frame, fault = squared([grid.rows[row] for row in kept], headings, delimiter)
     aside = asides(frame, headings, required)
     if kept and (units := stated_units(list(frame.iloc[0]), required)):
         aside[0] = "a row of units"
@@ -216,38 +214,6 @@ def _under_heading(
     )
     _check_repeated_headings(table, grid.lines[index])
     return table
-
-
-def _squared(
-    rows: list[list[str]], headings: list[str], delimiter: str | None
-) -> tuple[pd.DataFrame, np.ndarray]:
-    """The rows at the heading's width, and the fault of each whose cells seem to have shifted."""
-    width = len(headings)
-    named = max((position for position, heading in enumerate(headings) if heading), default=0) + 1
-    sizes = np.fromiter(map(len, rows), np.int64, len(rows))
-    spills = np.zeros(len(rows), bool)
-    for row in np.flatnonzero(sizes != width):
-        spills[row] = any(cell.strip() for cell in rows[row][width:])
-        rows[row] = (rows[row] + [""] * width)[:width]
-    flat = pd.Series(list(chain.from_iterable(rows)), dtype=TEXT)
-    frame = pd.DataFrame({i: _trimmed(flat[i::width].reset_index(drop=True)) for i in range(width)})
-    # Some programs end every row with a delimiter, and some drop a row's last empty cells. What
-    # nearly every row does is the file's habit; the rare exception is a stray or missing delimiter.
-    unheaded = (frame.iloc[:, named:] != "").to_numpy(bool).any(axis=1) & (delimiter is not None)
-    long, short = sizes > width, sizes < named
-    odd = spills | (long & (long.sum() * 2 < len(rows))) | (unheaded & (unheaded.sum() * 20 < len(rows)))
-    dropped_blanks = (frame[named - 1] == "").to_numpy(bool)
-    if not (short.sum() > 1 and (dropped_blanks == short).all()):
-        odd |= short
-    fault = np.full(len(rows), "", object)
-    fault[odd] = [f"has {size} cells where the heading has {named}" for size in sizes[odd]]
-    return frame, fault
-
-
-def _trimmed(cells: pd.Series) -> pd.Series:
-    cells = cells.str.strip(_PADDING)
-    # Exports write ="007" to stop a spreadsheet from dropping the zeros.
-    return replaced(cells, '^="(.*)"$', r"\1") if cells.str.startswith('="').any() else cells
 
 
 def _check_repeated_headings(table: Table, line: int) -> None:

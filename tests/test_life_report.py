@@ -118,3 +118,11 @@ def test_ties_overhauls_and_empty_windows_give_only_valid_numbers(assets):
         if verdict.pool is not None:
             others = [common_life(histories, "gamma"), log_rank(histories), *three_steps(histories)]
             assert all(0 <= test.p_value <= 1 for test in [verdict, *others] if test)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_an_asset_with_no_fit_raises_no_warning_and_none_is_switched_off():
+    population = Population("f", "all", "hours", None, Histories.from_ages([[3], [1, 4, 9, 11]]))
+    with np.errstate(divide="warn", invalid="warn"):
+        life.rows(Study(population, Source(fleet="f", files="f.csv", layout="ages"), Settings()))
+        assert np.geterr()["invalid"] == np.geterr()["divide"] == "warn"

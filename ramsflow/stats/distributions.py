@@ -47,7 +47,7 @@ class Distribution:
     def log_sf(self, time: ArrayLike) -> Floats:
         """The log of the chance of lasting beyond `time`: minus the cumulative hazard."""
         t, a, b = np.maximum(np.asarray(time, float), 0.0), self.values[0], self.values[-1]
-        with np.errstate(divide="ignore", over="ignore"):
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):  # a sample with no fit has NaNs
             match self.family:
                 case "exponential":
                     return -a * t

@@ -21,6 +21,7 @@ class Goodness(NamedTuple):
     p_value: float = np.nan
 
 
+@np.errstate(divide="ignore", invalid="ignore")  # lifelines sets these, and would leave them set
 def empirical_curves(times: Floats, failed: Bools, confidence: float) -> pd.DataFrame:
     """Kaplan-Meier with log-log bounds, and Nelson-Aalen, at each time of failure.
 

@@ -127,6 +127,24 @@ def test_maximos_downtime_flag_is_no_duration():
     assert not log.records["timed"].any()
 
 
+def test_maximos_planned_work_has_no_failure_date():
+    text = "ASSETNUM,WORKTYPE,FAILDATE,ACTSTART\nA,CM,2024-01-15,2024-01-16\nA,PM,,2024-01-20\n"
+    assert list(loaded(text)["started_at"].dt.day) == [15, 20]
+
+
+def test_rows_may_drop_their_last_empty_cells_if_that_is_the_files_habit():
+    assert len(loaded("asset,started_at,cost\nA,2024-01-15\nA,2024-01-16,5\nA,2024-01-17\n")) == 3
+
+
+def test_a_stray_cell_in_a_far_corner_is_refused_before_the_sheet_is_laid_out():
+    book = openpyxl.Workbook()
+    book.active.append(["asset", "started_at"])
+    book.active["XFD900000"] = "oops"
+    book.save(saved := io.BytesIO())
+    with pytest.raises(InputError, match="reaches XFD900000"):
+        judged(saved.getvalue())
+
+
 def test_ambiguous_dates_are_refused_until_a_setting_settles_them():
     text = "asset,started_at\nA,01/01/2024\nA,01/02/2024\n"
     with pytest.raises(InputError, match=r"log, line 3: .*01/02/2024.*date_order"):

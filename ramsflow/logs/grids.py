@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import reduce
 from itertools import islice
 
 from ramsflow.errors import InputError
@@ -16,8 +17,11 @@ from ramsflow.logs.text import MAX_FILE_BYTES
 MAX_LINE_CHARS = 1_000_000
 MAX_COLUMNS = 2_000
 MAX_UNPACKED_BYTES = 4 * MAX_FILE_BYTES
+MAX_SHEET_CELLS = 60_000_000
 MAX_CELL_LINES = 200
 DELIMITERS = ",;\t|"
+
+_FILLED_CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^>/]*>')
 
 csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARS))
 
@@ -120,6 +124,7 @@ def workbook(data: bytes, name: str) -> Iterator[Grid]:
         if data.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 _check_unpacked(name, sum(item.file_size for item in archive.infolist()))
+                _check_extent(name, archive)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for sheet in book.sheet_names:
             values = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
@@ -140,7 +145,7 @@ def parquet(data: bytes, name: str) -> Grid:
         with pq.ParquetFile(pa.BufferReader(data)) as file:
             groups = range(file.metadata.num_row_groups)
             _check_unpacked(name, sum(file.metadata.row_group(index).total_byte_size for index in groups))
-            table = file.read()
+            table = file.read([c for c in file.schema_arrow.names if not c.startswith("__index_level_")])
         columns = [[cell_text(value) for value in column.to_pylist()] for column in table.columns]
     except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
         raise InputError(name, f"is not a readable Parquet file: {error}") from None
@@ -150,3 +155,18 @@ def parquet(data: bytes, name: str) -> Grid:
 def _check_unpacked(name: str, size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
         raise InputError(name, f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**30} GiB")
+
+
+def _check_extent(name: str, archive: zipfile.ZipFile) -> None:
+    """A sheet is read as a full rectangle, so one stray cell in a far corner would take all the memory."""
+    for member in (item for item in archive.namelist() if item.startswith("xl/worksheets/")):
+        columns, last_row = {b"A"}, 1
+        with archive.open(member) as sheet:
+            while chunk := sheet.read(2**24):
+                filled = _FILLED_CELL.findall(chunk) or [(b"A", b"1")]
+                columns |= {letters for letters, _ in filled}
+                last_row = max(last_row, int(filled[-1][1]))
+        widest = max(columns, key=lambda letters: (len(letters), letters))
+        if last_row * reduce(lambda width, letter: width * 26 + letter - 64, widest, 0) > MAX_SHEET_CELLS:
+            cause = f"has a sheet that reaches {widest.decode()}{last_row}; look for a stray cell"
+            raise InputError(name, f"{cause}. The limit is {MAX_SHEET_CELLS:,} cells")

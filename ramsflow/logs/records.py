@@ -46,6 +46,7 @@ def layout_of(settings: LogSettings) -> Layout:
 def read_log(data: bytes, name: str, settings: LogSettings, covariates: tuple[str, ...] = ()) -> Log:
     table = parse_table(data, layout_of(settings), settings, name)
     _drop_downtime_flag(table, settings)
+    _fill_failure_dates(table, settings)
     records = pd.DataFrame({"sheet": table.sheet, "line": table.line, "whole": table.fault == ""})
     log = Log(table, records, {})
     for name in ("asset", "subsystem", "id", "failure_mode"):
@@ -94,6 +95,17 @@ def _drop_downtime_flag(table: Table, settings: LogSettings) -> None:
         if words and words <= {"y", "n", "yes", "no", "true", "false", *(("0", "1") if maximo else ())}:
             table.notes.append(f"{table.heading('downtime')} is a yes/no flag and was not read as a duration")
             del table.fields["downtime"]
+
+
+def _fill_failure_dates(table: Table, settings: LogSettings) -> None:
+    """Maximo leaves FAILDATE blank on planned work, which has only its later dates."""
+    keys = list(map(heading_key, table.headings))
+    dates = [keys.index(key) for key in ("faildate", "reportdate", "actstart") if key in keys]
+    if dates and table.fields.get("started_at") == dates[:1] and "started_at" not in settings.columns:
+        for later in dates[1:]:
+            table.cells[dates[0]] = table.cells[dates[0]].mask(
+                table.cells[dates[0]] == "", table.cells[later]
+            )
 
 
 def _events(table: Table, events: Events) -> pd.Series:

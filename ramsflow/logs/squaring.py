@@ -24,12 +24,13 @@ def squared(
     flat = pd.Series(list(chain.from_iterable(rows)), dtype=TEXT)
     frame = pd.DataFrame({i: _trimmed(flat[i::width].reset_index(drop=True)) for i in range(width)})
     # Some programs end every row with a delimiter, and some drop a row's last empty cells. What
-    # nearly every row does is the file's habit; the rare exception is a stray or missing delimiter.
+    # many rows do is the file's habit; the rare exception is a stray or missing delimiter.
     unheaded = (frame.iloc[:, named:] != "").to_numpy(bool).any(axis=1) & (delimiter is not None)
     long, short = sizes > width, sizes < named
     odd = spills | (long & (long.sum() * 2 < len(rows))) | (unheaded & (unheaded.sum() * 20 < len(rows)))
     dropped_blanks = (frame[named - 1] == "").to_numpy(bool)
-    if not (short.sum() > 1 and (dropped_blanks == short).all()):
+    common = (short & (sizes > 1)).sum() > max(1, len(rows) / 10)
+    if not (common and (dropped_blanks == short).all()):
         odd |= short
     fault = np.full(len(rows), "", object)
     fault[odd] = [f"has {size} cells where the heading has {named}" for size in sizes[odd]]

@@ -39,10 +39,12 @@ def draw(page: Page) -> None:
         limit=50,
     )
     moment = page.value("SELECT time FROM results.cut_sets WHERE system = $system")
+    method = page.value("SELECT method FROM results.cut_sets WHERE system = $system")
+    skeleton = " of the static skeleton" if method == "skeleton" else ""
     page.table(
         """SELECT rank, events, size, probability, share FROM results.cut_sets
         WHERE system = $system ORDER BY rank""",
-        f"The most probable minimal cut sets{_when(page, moment)}",
+        f"The most probable minimal cut sets{skeleton}{_when(page, moment)}",
         percent=["share"],
         limit=20,
     )

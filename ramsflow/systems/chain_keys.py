@@ -17,8 +17,8 @@ from ramsflow.systems.gates import (
     SPENT,
     Bytes,
     Records,
-    kernel,
 )
+from ramsflow.systems.kernels import kernel
 
 LIVE, SAFE = 16, 32  # in a key: it can still affect the top; it can never go down
 

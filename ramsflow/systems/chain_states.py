@@ -22,11 +22,11 @@ from ramsflow.systems.gates import (
     Bytes,
     Records,
     find_speeds,
-    kernel,
     refreshed,
     settle,
     wire,
 )
+from ramsflow.systems.kernels import kernel
 from ramsflow.systems.limits import TooLarge
 from ramsflow.systems.structure import Component, Structure
 

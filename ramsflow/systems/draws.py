@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from ramsflow.stats.distributions import Distribution
-from ramsflow.systems.gates import Record, kernel
+from ramsflow.systems.gates import Record
+from ramsflow.systems.kernels import kernel
 
 NEVER, EXPONENTIAL, WEIBULL, LOGNORMAL, LOGLOGISTIC, GAMMA, FIXED = range(7)
 FAMILIES = {

@@ -12,18 +12,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ramsflow.arrays import Floats
+from ramsflow.systems.kernels import kernel
 from ramsflow.systems.structure import Gate, Structure
 
 Bytes = NDArray[np.uint8]
 Records = NDArray[np.void]
 Record = Any  # one of them, whose fields a kernel reads as attributes
-
-# Kernels allocate nothing, so they can do without reference counts, which would take a third of the time.
-kernel = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 
 # A component is DOWN while it is BROKEN itself or FORCED by a trigger. A spare gate has HELD its units.
 DOWN, BROKEN, FORCED, HELD = 1, 2, 4, 8

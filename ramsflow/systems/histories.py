@@ -19,11 +19,11 @@ from ramsflow.systems.gates import (
     Record,
     Records,
     find_speeds,
-    kernel,
     refreshed,
     settle,
     wire,
 )
+from ramsflow.systems.kernels import kernel
 from ramsflow.systems.structure import Component, Structure
 
 WORKING, WAITING, REPAIRING, SERVICING = range(4)

@@ -18,6 +18,7 @@ from ramsflow.systems.outline import listing
 from ramsflow.systems.rdfta import rdfta_unavailability
 from ramsflow.systems.results import Measure, Solution
 from ramsflow.systems.settings import SystemSettings
+from ramsflow.systems.skeleton import skeleton
 from ramsflow.systems.structure import Structure
 
 # A curve's times as shares of the latest. Much can happen early on, so they are closer together there.
@@ -184,13 +185,12 @@ class _Work:
             return
         try:
             moments = weak_links.moments(composition, self.times, self._simulated_alone)
-            if not moments:
-                return
-            tables["importance"] = weak_links.importance_rows(composition, moments, self.notes)
-            if not composition.undivided:
-                exact = [moment for moment in moments if moment.method == "exact"] or moments
-                latest = max(exact, key=lambda moment: (math.isfinite(moment.time), moment.time))
-                tables["cut_sets"] = weak_links.cut_set_rows(composition, latest, self.settings.cut_sets)
+            if moments:
+                tables["importance"] = weak_links.importance_rows(composition, moments, self.notes)
+            if composition.undivided:
+                self._add_skeleton_cut_sets()
+            elif moments:
+                tables["cut_sets"] = weak_links.cut_set_rows(composition, moments, self.settings.cut_sets)
         except (NoExactAnswer, TooLarge) as error:
             self.notes.append(
                 f"The {'cut sets' if 'importance' in tables else 'weak links'} are not listed: {error}."
@@ -198,6 +198,18 @@ class _Work:
         for name in {"importance", "cut_sets"} & {name for name, table in tables.items() if len(table)}:
             time = tables[name]["time"]
             tables[name] = tables[name].assign(time=time.mask(np.isinf(time) | self.constant))
+
+    def _add_skeleton_cut_sets(self) -> None:
+        static = Composition(skeleton(self.structure), self.solvers)
+        if not static.undivided and (
+            moments := weak_links.moments(static, self.times, self._simulated_alone)
+        ):
+            rows = weak_links.cut_set_rows(static, moments, self.settings.cut_sets)
+            self.solution.tables["cut_sets"] = rows.assign(method="skeleton")
+            self.notes.append(
+                "The cut sets are those of the static skeleton. Their probabilities ignore order, "
+                "dormancy, load and waiting for repair, so use them only as a rough ranking."
+            )
 
     def _simulated_alone(self, part: Structure) -> Floats:
         run = estimates.run_simulation(part, self.times, self.simulation, self.confidence, mttf=False)

@@ -122,7 +122,9 @@ def cut_set_count(composition: Composition) -> int | None:
     return composition.solvers.logic(structure).cut_set_count()
 
 
-def cut_set_rows(composition: Composition, moment: Moment, limit: int) -> pd.DataFrame:
+def cut_set_rows(composition: Composition, found: list[Moment], limit: int) -> pd.DataFrame:
+    """At the latest time with exact chances, else in the long run, else at the latest simulated time."""
+    moment = max(found, key=lambda each: (each.method == "exact", np.isfinite(each.time), each.time))
     rows = [
         {
             "rank": rank,

@@ -233,3 +233,15 @@ def test_next_to_no_data_is_an_ordinary_result(tmp_path, text):
     summary = night(write_project(tmp_path, source() + unbounded, {"inbox/trucks.csv": text}), pages=True)
     assert (summary.status, summary.cause) == ("published", None)
     assert value(tmp_path, "SELECT count(*) FROM results.fits WHERE model = 'weibull' AND status = 'ok'") == 0
+
+
+def test_a_register_gives_exposure_to_a_fleet_with_no_records_yet(tmp_path):
+    files = {"inbox/trucks.csv": "asset,started_at\n", "register.csv": "asset\nA\nB\n"}
+    assert (
+        night(write_project(tmp_path, source("trucks", 'register = "register.csv"'), files), pages=True).cause
+        is None
+    )
+    assert value(tmp_path, "SELECT [failures, exposure] FROM results.kpis WHERE asset IS NULL") == [
+        0,
+        2 * 8760,
+    ]

@@ -1,6 +1,7 @@
 """Warnings about what would silently bias a work-order log's results."""
 
 import numpy as np
+import pandas as pd
 
 from ramsflow.arrays import Bools, Ints, run_ends
 from ramsflow.logs.fleet import Fleet
@@ -72,8 +73,8 @@ def _check_edges(fleet: Fleet, windows: Windows, starts: Ints) -> None:
 def _quiet(fleet: Fleet, windows: Windows, start: Ints, inside: Bools) -> Bools:
     """Assets whose last silence is too long for their own rate of records, and twice any before it."""
     count = len(fleet.assets)
-    visits = np.unique(np.stack([fleet.asset[inside], start[inside] // HOUR]), axis=1)
-    asset, hour = visits
+    visits = pd.DataFrame({"asset": fleet.asset[inside], "hour": start[inside] // HOUR}).drop_duplicates()
+    asset, hour = visits.sort_values(["asset", "hour"]).to_numpy().T
     longest = np.zeros(count)
     np.maximum.at(longest, asset, np.where(run_ends(asset), 0, np.roll(hour, -1) - hour))
     records = np.bincount(asset, minlength=count) - windows.from_first_record

@@ -67,7 +67,7 @@ def find_windows(fleet: Fleet, as_of: datetime | None) -> Windows:
     opens = np.where(given != MISSING, given, np.where(first != NEVER, first, first.min(initial=NEVER)))
     entry_age = np.where(in_service != MISSING, (opens.astype(float) - in_service) / HOUR, 0.0)
     from_first_record = (given == MISSING) & (first != NEVER)
-    watched = opens <= closes
+    watched = (opens <= closes) & (closes != MISSING)
     opens, closes = np.where(watched, opens, 0), np.where(watched, closes, 0)
     return Windows(opens, closes, watched, from_first_record, entry_age, withdrawn < horizon, latest, horizon)
 

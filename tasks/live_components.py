@@ -91,7 +91,10 @@ class _Population:
             on_age = self.value("fits", "clock", "model = $model", model=fit.model) == "age"
             chosen, fit = fit, self.stand_in(fit, "power_law" if on_age else "weibull")
             if fit.names != chosen.names:
-                notes.append(f"The fleet-wide {fit.model} fit stands in for the chosen {chosen.model}.")
+                notes.append(
+                    f"The fleet-wide {fit.model} fit stands in for the chosen {chosen.model}, "
+                    "so the component is a typical asset of the fleet, with no covariates."
+                )
         age = self.present_age(fit) * factor if reference.age is None else reference.age
         notes += self.caveats(fit, frailty, f"{number(age)} {time_unit}")
         note = f"{self}: {' '.join(notes)}" if notes else ""

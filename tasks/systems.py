@@ -14,6 +14,7 @@ from ramsflow.systems.files import (
     DESIGN_KINDS,
     STRUCTURE_KINDS,
     SUFFIXES,
+    encoding_warning,
     kind_of,
     read_model,
     solve_other_kind,
@@ -57,6 +58,8 @@ def jobs(night: Night) -> list[Job]:
     for path in paths:
         file = night.project.name_of(path)
         try:
+            if warning := encoding_warning(path, file):
+                found.append(_warned(file, warning))
             if (kind := kind_of(path, file)) in DESIGN_KINDS:
                 continue
             if twins := [other.name for other in paths if other.stem == path.stem and other != path]:
@@ -71,6 +74,12 @@ def jobs(night: Night) -> list[Job]:
 
 def _refused(error: InputError) -> Job:
     return Job("system", error.file, refusal, lambda: (error, "system"), (str(error),))
+
+
+def _warned(file: str, warning: str) -> Job:
+    return Job(
+        "system", f"encoding of {file}", problem, lambda: ("warning", "system", file, warning), (warning,)
+    )
 
 
 def _job(night: Night, path: Path, file: str, kind: str) -> Job:

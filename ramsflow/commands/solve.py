@@ -56,7 +56,7 @@ def _time(text: str) -> float:
 
 def solve_model(arguments: argparse.Namespace) -> int:
     from ramsflow.design.files import BILL_SUFFIXES
-    from ramsflow.systems.files import DESIGN_KINDS, kind_of
+    from ramsflow.systems.files import DESIGN_KINDS, encoding_warning, kind_of
 
     path: Path = arguments.model
     if not path.is_file():
@@ -75,7 +75,7 @@ def solve_model(arguments: argparse.Namespace) -> int:
             _print_frame("system", path.stem, table, arguments.format)
         else:
             raise InputError(path, " ".join([f"has no {arguments.show} to show.", *notes]))
-    for note in notes:
+    for note in filter(None, [encoding_warning(path, str(path)), *notes]):
         print(f"note: {printable(note)}", file=sys.stderr)
     return 0
 

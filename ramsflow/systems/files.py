@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ramsflow.errors import InputError, nearest
+from ramsflow.logs.text import read_text
 from ramsflow.systems.limits import TooLarge
 from ramsflow.systems.settings import SystemSettings
-from ramsflow.tomlfile import TomlFile
+from ramsflow.tomlfile import MAX_BYTES, TomlFile
 
 if TYPE_CHECKING:
     from ramsflow.systems.model import SystemModel
@@ -34,6 +35,16 @@ def kind_of(path: Path, name: str | None = None) -> str:
     if kind not in KINDS:
         raise file.error(f"unknown value {kind!r}{nearest(str(kind), KINDS)}", "kind")
     return str(kind)
+
+
+def encoding_warning(path: Path, name: str) -> str | None:
+    """For a TOML or Galileo file whose code page had to be guessed."""
+    if path.suffix.casefold() not in (".toml", ".dft"):
+        return None
+    _, encoding = read_text(path, name, max_bytes=MAX_BYTES)
+    if "cp125" not in encoding:
+        return None
+    return f"{name} is not UTF-8 and was read as {encoding}; save it as UTF-8 if names look wrong"
 
 
 def read_model(path: str | Path, name: str | None = None) -> "SystemModel":

@@ -15,7 +15,7 @@ def fit_rows(fits: Sequence[Fit], chosen: Fit | None) -> pd.DataFrame:
     """Rows for `fits` or `repair_fits`, in the order given."""
     rows = []
     for fit in fits:
-        row = {
+        row: dict[str, object] = {
             "model": fit.model,
             "status": fit.status.value,
             "chosen": fit is chosen,

@@ -105,13 +105,11 @@ def _probability_plot(
             bounds = line[["lower", "upper"]].clip(times[0] / 1e3, times[-1] * 1e3).to_numpy().T
             axes.fill_betweenx(fitted, *bounds, color=colour, alpha=0.15, lw=0)
     low, high = heights[0] - 0.4, heights[-1] + 0.4
-    ticks: list[float] = []
-    for share in _TICKS:
-        if low < height(share) < high and (
-            not ticks or height(share) - height(ticks[-1]) > (high - low) / 14
-        ):
-            ticks.append(share)
-    axes.set_yticks(height(np.array(ticks)), [f"{100 * share:g}%" for share in ticks])
+    ticks: dict[float, str] = {}
+    for share, level in zip(_TICKS, height(np.array(_TICKS)).tolist(), strict=True):
+        if low < level < high and level - max(ticks, default=-np.inf) > (high - low) / 14:
+            ticks[level] = f"{100 * share:g}%"
+    axes.set_yticks(list(ticks), list(ticks.values()))
     axes.set(xlim=(times[0] / 1.5, times[-1] * 1.5), ylim=(low, high))
     log_scale(axes, "x")
     axes.legend(loc="lower right")

@@ -52,7 +52,7 @@ class GapOrder:
         """z of the reverse arrangements: Kendall's S of gap against order, with ties allowed for."""
         n, (lowest, tied) = self.n, self._ranks
         lengthening = self._by_window(_earlier_below(lowest, self.position))
-        shortening = n * (n - 1) / 2 - self._by_window(tied - 1.0) / 2 - lengthening
+        shortening = n * (n - 1) / 2 - self._by_window(tied.astype(float) - 1) / 2 - lengthening
         variance = (n * (n - 1) * (2 * n + 5) - self._by_window((tied - 1.0) * (2 * tied + 5))) / 18
         return self._z(shortening - lengthening, variance)
 
@@ -80,7 +80,9 @@ class GapOrder:
         return np.bincount(self.window, values, len(self.group)).astype(float)
 
     def _by_group(self, values: Floats) -> Floats:
-        return np.bincount(self.group, np.where(self.n > 1, np.nan_to_num(values), 0.0), self.size)
+        return np.bincount(self.group, np.where(self.n > 1, np.nan_to_num(values), 0.0), self.size).astype(
+            float
+        )
 
     def _z(self, excess: Floats, variance: Floats) -> Floats:
         total = self._by_group(variance)

@@ -49,7 +49,7 @@ def common_life(histories: Histories, family: str) -> Comparison | None:
     kept = np.isfinite(own.log_likelihood) & (histories.failures >= LEAST_FAILURES)
     if kept.sum() < 2 or not (shared := fit_life(family, times[kept[asset]], failed[kept[asset]])).ok:
         return None
-    n, parameters = histories.failures[kept], len(shared.names)
+    n, parameters = histories.failures[kept].astype(float), len(shared.names)
     # For two parameters, the exact mean of a normal sample's ratio stands in for every family's.
     mean = _rate_mean(n) if parameters == 1 else n * (np.log(n / 2) - special.digamma((n - 1) / 2)) / 2
     gain = own.log_likelihood[kept].sum() - shared.log_likelihood

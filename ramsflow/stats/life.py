@@ -61,11 +61,11 @@ class LifeFits:
 def fit_life(family: str, times: ArrayLike, failed: ArrayLike | None = None) -> Fit:
     """Fit one of `PARAMETERS` to times that are right-censored where `failed` is false."""
     times, failed = _checked(family, times, failed)
-    note, failures, size, lengthened = "", np.count_nonzero(failed), len(PARAMETERS[family]), 1.0
+    note, failures, size, lengthened = "", int(np.count_nonzero(failed)), len(PARAMETERS[family]), 1.0
     if len(times) and times.min() <= ROUNDING * times.max():
         if size > 1 and only_stand_ins(times, failed):
             return Fit(family, Status.NO_VARIATION, ALL_TIED)
-        if zeros := np.count_nonzero(failed & is_zero(times)):
+        if zeros := int(np.count_nonzero(failed & is_zero(times))):
             note = f"{count(zeros, 'time')} of zero taken as {number(stand_in(times))}."
             lengthened += zeros * stand_in(times) / (times.sum() or 1.0)
         times = without_zeros(times, failed)

@@ -41,7 +41,7 @@ class RiskSets:
 
     def running_sum(self, values: Floats, since: Ints) -> Floats:
         """At each time, the sum of the rows' values that count from position `since`."""
-        return np.cumsum(np.bincount(since, values, len(self.time) + 1))[:-1]
+        return np.cumsum(np.bincount(since, values, len(self.time) + 1), dtype=float)[:-1]
 
 
 @dataclass(frozen=True, eq=False)

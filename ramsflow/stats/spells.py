@@ -31,7 +31,7 @@ class Spells:
         """One for each row."""
         start, stop = histories.clock("gap")
         repaired_at = np.maximum(histories.clock("age")[0] - start, 0.0)
-        cycle = np.cumsum(histories.first | np.roll(histories.overhauled, 1))
+        cycle = np.cumsum(histories.first | np.roll(histories.overhauled, 1), dtype=np.int64)
         return cls(histories.asset, cycle, repaired_at, start, stop, histories.failed)
 
     @classmethod

@@ -34,7 +34,7 @@ def without_zeros(times: Floats, failed: Bools) -> Floats:
 def only_stand_ins(times: Floats, failed: Bools) -> bool:
     """Whether a shape would describe the rule and not the data: all failures but one, at most, are zeros."""
     zeros = np.count_nonzero(failed & is_zero(times))
-    return zeros > 1 and np.count_nonzero(failed) - zeros < 2
+    return bool(zeros > 1 and np.count_nonzero(failed) - zeros < 2)
 
 
 def rounded(times: Floats) -> Floats:

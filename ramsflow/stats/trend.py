@@ -123,7 +123,7 @@ def _time_on_test(cycles: Histories, group: Ints, size: int) -> tuple[Ints, Floa
     gained = np.diff(age, prepend=0.0) * np.roll(at_risk, 1)
     failure = (order >= rows) & cycles.failed[order % max(rows, 1)]
     so_far = pd.Series(gained).groupby(owner).cumsum().to_numpy()[failure]
-    total = np.bincount(owner, gained, size)[owner[failure]]
+    total = np.bincount(owner, gained, size).astype(float)[owner[failure]]
     return owner[failure], np.divide(so_far, total, out=np.zeros(len(total)), where=total > 0), total
 
 
@@ -137,7 +137,7 @@ def _poisson(owner: Ints, size: int, share: Floats, span: Floats) -> tuple[_Colu
     n = np.bincount(owner, minlength=size).astype(float)
     n[n < _LEAST_TIMES] = np.nan
     z = np.bincount(owner, (share - 0.5) * span, size) / np.sqrt(np.bincount(owner, span**2, size) / 12)
-    chi2 = -2 * np.bincount(owner, np.log(share), size)
+    chi2 = -2 * np.bincount(owner, np.log(share), size).astype(float)
     p = 2 * np.minimum(special.chdtr(2 * n, chi2), special.chdtrc(2 * n, chi2))
     return _normal(z + 0 * n), (chi2, p, 2 * n - chi2)
 

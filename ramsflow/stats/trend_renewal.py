@@ -75,7 +75,7 @@ class Likelihood:
 
         hazards = accumulated(logs, slopes)
         hazards[:, self.resumed] -= accumulated(*self.to_start(shape))
-        frailty, mixed, by_theta = self._mix(np.bincount(self.asset, hazards[LEVEL]), theta)
+        frailty, mixed, by_theta = self._mix(np.bincount(self.asset, hazards[LEVEL]).astype(float), theta)
         value = n * (point[:3].sum() - centre - self.log_unit) + (shape - 1) * self.log_ages + mixed
         gradient = np.array([n - n * drift + shape * self.log_ages, n, n]) - hazards @ frailty
         log_mean = centre - level / renewal_shape + special.gammaln(1 + 1 / renewal_shape)

@@ -74,7 +74,7 @@ def _likelihood_ratio(histories: Histories) -> tuple[TrendTest, float, float]:
     null = likelihood.maximise(REGULARITY, FRAILTY)
     full = likelihood.maximise(TREND, REGULARITY, FRAILTY, start=null.point)
     n, gain = likelihood.failures, max(full.log_likelihood - null.log_likelihood, 0.0)
-    statistic = 2 * gain / max(full.residuals @ full.residuals / n, 1.0)
+    statistic = 2 * gain / max(float(full.residuals @ full.residuals) / n, 1.0)
     p = float(special.fdtrc(1, n - 3, (n - 3) * math.expm1(statistic / n)))
     power = math.exp(-full.point[REGULARITY])
     variation = math.sqrt(math.expm1(special.gammaln(1 + 2 * power) - 2 * special.gammaln(1 + power)))

@@ -74,7 +74,7 @@ def pooling_verdict(histories: Histories, significance: float, trending: bool = 
     assets = _compare(
         histories.assets,
         failures,
-        np.bincount(histories.asset, expected, size),
+        np.bincount(histories.asset, expected, size).astype(float),
         max(dispersion, 1.0) if trending else 1.0,
     )
     caveat = (

@@ -34,6 +34,12 @@ _QUERIES = (
     """SELECT 'overdue_case' AS kind, case_id::VARCHAR AS subject,
         concat('Case ', case_id, ' (', mode, ') was due on ', due::DATE, ' and is still ', state,
         '; its owner is ' || owner, '.') AS message FROM results.fracas WHERE overdue""",
+    """SELECT 'reopened_case' AS kind, concat(case_id, '/', reopened) AS subject,
+        concat('Case ', case_id, ' (', mode, ') was reopened', ': ' || rtrim(reason, '.'), '.') AS message
+        FROM results.fracas WHERE reopened > 0 AND state NOT IN ('verified', 'closed')""",
+    """SELECT 'ineffective_action' AS kind, case_id::VARCHAR AS subject,
+        concat('The action on case ', case_id, ' (', mode, ') was not effective.') AS message
+        FROM results.fracas WHERE verdict = 'not effective'""",
 )
 
 

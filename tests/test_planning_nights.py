@@ -183,6 +183,19 @@ def test_an_overdue_case_alerts_once(tmp_path, no_report, monkeypatch):
     assert [run(root, at) for at in (1, 2)] == [{("overdue_case", "C-1")}, set()]
 
 
+def test_a_reopened_case_and_an_ineffective_action_alert_once(tmp_path, no_report, monkeypatch):
+    root = support.write_project(tmp_path, SOURCE)
+    cases = {
+        "case_id": ["C-1", "C-2", "C-3"],
+        "state": ["reported", "action taken", "closed"],
+        "reopened": [2, 0, 1],
+        "verdict": [None, "not effective", "effective"],
+    }
+    plant(monkeypatch, fracas=cases)
+    expected = {("reopened_case", "C-1/2"), ("ineffective_action", "C-2")}
+    assert [run(root, at) for at in (1, 2)] == [expected, set()]
+
+
 def test_odd_populations_get_a_forecast_or_a_reason(tmp_path):
     logs = {
         "sound": "asset,tbf,event\na,100,0\nb,50,0\n",

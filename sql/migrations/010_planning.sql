@@ -172,7 +172,7 @@ CREATE TABLE store.alerts (
     fleet VARCHAR,
     subsystem VARCHAR,
     asset VARCHAR,
-    kind VARCHAR,  -- trend, bad_actor, rate_rose, model_changed, missed_target, stale_source, quarantine_jump or overdue_case
+    kind VARCHAR,  -- trend, bad_actor, rate_rose, model_changed, missed_target, stale_source, quarantine_jump, overdue_case, reopened_case or ineffective_action
     subject VARCHAR,  -- the direction, model, system or case concerned, where the other columns do not say
     message VARCHAR  -- in plain words
 );

@@ -73,7 +73,8 @@ def test_an_unknown_count_is_not_zero_and_downtime_is_pooled_in_hours(project):
         support.value(project, "SELECT mtbf FROM results.kpis WHERE subsystem = 'Seal' AND asset IS NULL")
         == 22500
     )
-    sql = "SELECT se FROM results.pooling WHERE measure = 'downtime_rate' AND method = 'fixed' AND assets = 3"
+    sql = """SELECT se FROM results.pooling
+        WHERE subsystem = 'Seal' AND measure = 'downtime_rate' AND method = 'fixed'"""
     assert support.value(project, sql) == pytest.approx((1000**2 / 10 + 500**2 / 0.5 + 1000**2 / 40) ** -0.5)
 
 

@@ -59,7 +59,7 @@ CREATE TABLE store.cut_sets (
     probability DOUBLE,  -- that all of them are down
     share DOUBLE,  -- of the summed probabilities of all minimal cut sets, listed or not
     time DOUBLE,  -- the system's latest; NULL for the long run, and for constant probabilities
-    method VARCHAR  -- exact, or simulation if any event's probability was simulated
+    method VARCHAR  -- exact; simulation if any event's probability was simulated; skeleton if dynamic rules are ignored
 );
 
 -- Means for each component over the histories of a simulated system.

@@ -20,7 +20,7 @@ from ramsflow.logs.work_orders import WorkOrders
 
 ZERO = datetime(2024, 1, 1)
 WINDOW = {"observed_from": ZERO, "observed_to": ZERO + timedelta(hours=100)}
-OPTIONAL = ["subsystem", "id", "cost", "meter", "count", "downtime", "failures", "exposure"]
+OPTIONAL = ["subsystem", "id", "cost", "meter", "count", "downtime", "failures", "exposure", "start"]
 
 
 def at(hour):
@@ -171,6 +171,14 @@ def test_a_window_wider_than_the_log_is_warned_of():
 def test_gaps_keep_equal_rows_and_a_suspension_starts_a_new_life():
     histories = build("asset,tbf,event\nA,5,1\nA,5,1\nA,7,0\nA,2,1\n", layout="gaps")[0]["all"].histories
     assert [part.tolist() for part in histories.gaps()[1:]] == [[5, 5, 7, 2], [True, True, False, True]]
+
+
+def test_intervals_that_restart_at_zero_keep_their_times_on_either_clock():
+    text = "asset,start,stop,event\nA,0,8,1\nA,0,3,0\nA,3,16,0\nB,4,9,1\nB,0,4,0\nA,0,2,1\n"
+    populations, warnings = build(text, layout="intervals")
+    for clock in ("age", "gap"):
+        assert populations["all"].histories.clock(clock)[1].tolist() == [8, 3, 16, 2, 4, 9]
+    assert not warnings
 
 
 def test_ages_are_sorted_and_counts_repeat_a_failure():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ramsflow.arrays import Floats, Ints, run_starts
+from ramsflow.arrays import Bools, Floats, Ints, run_ends, run_starts, sum_before
 from ramsflow.logs.covariates import known_afterwards
 from ramsflow.logs.fleet import WHOLE_MACHINE, Fleet
 from ramsflow.logs.population import Histories, Population
@@ -34,33 +34,49 @@ def populations(fleet: Fleet) -> Iterator[Population]:
             yield Population(settings.fleet, name, settings.unit, _totals(fleet, rows, histories), histories)
 
 
-def _stretches(fleet: Fleet, rows: Ints) -> tuple[Ints, Floats, Floats]:
-    """The rows in order of asset and time, with each one's start and stop."""
+def _stretches(fleet: Fleet, rows: Ints) -> tuple[Ints, Floats, Floats, Bools]:
+    """The rows in order of asset and time, with each one's start and stop, and whether it ends a life."""
     records, layout = fleet.records, fleet.settings.layout
+    rows = rows[np.argsort(fleet.asset[rows], kind="stable")]
+    asset, life = fleet.asset[rows], np.zeros(len(rows), np.int64)
     if layout == "gaps":
-        rows = rows[np.argsort(fleet.asset[rows], kind="stable")]
-        stop = records["tbf"].iloc[rows].groupby(fleet.asset[rows]).cumsum().to_numpy(float)
-    else:
-        stop = records["age" if layout == "ages" else "stop"].to_numpy(float)
-        rows = rows[np.lexsort((~fleet.is_event("failure")[rows], stop[rows], fleet.asset[rows]))]
-        stop = stop[rows]
-    reached = np.where(run_starts(fleet.asset[rows]), 0.0, np.roll(stop, 1))
-    if layout != "intervals":
-        return rows, reached, stop
-    start = records["start"].to_numpy(float)[rows]
+        stop = records["tbf"].iloc[rows].groupby(asset).cumsum().to_numpy(float)
+        return rows, _reached(asset, stop), stop, life > 0
+    start, stop = (
+        records[name].to_numpy(float)[rows] for name in ("start", "age" if layout == "ages" else "stop")
+    )
+    if layout == "intervals":
+        life, earlier = _lives(asset, start, stop)
+        start, stop = start + earlier, stop + earlier
+    order = np.lexsort((~fleet.is_event("failure")[rows], stop, asset))
+    rows, start, stop, life = rows[order], start[order], stop[order], life[order]
+    reached = _reached(asset, stop)
     overlapping = np.zeros(len(records), bool)
     overlapping[rows] = start < reached
     fleet.warn_of(
         "overlapping_intervals", fleet.marks(overlapping), "given intervals that overlap, cut to fit"
     )
-    return rows, np.maximum(start, reached), stop
+    return rows, np.fmax(start, reached), stop, run_ends(life) & ~run_ends(asset)
+
+
+def _reached(asset: Ints, stop: Floats) -> Floats:
+    return np.where(run_starts(asset), 0.0, np.roll(stop, 1))
+
+
+def _lives(asset: Ints, start: Floats, stop: Floats) -> tuple[Ints, Floats]:
+    """An asset's second interval from zero begins a new life. Each row's life, and the time before it."""
+    from_zero = start == 0
+    begins = run_starts(asset) | (from_zero & (sum_before(from_zero.astype(np.int64), run_starts(asset)) > 0))
+    life = np.cumsum(begins) - 1
+    lengths = pd.Series(np.maximum.reduceat(stop, np.flatnonzero(begins)))
+    return life, _reached(asset[begins], lengths.groupby(asset[begins]).cumsum().to_numpy())[life]
 
 
 def _histories(fleet: Fleet, rows: Ints) -> Histories:
     records, settings = fleet.records, fleet.settings
-    rows, start, stop = _stretches(fleet, rows)
+    rows, start, stop, ends_life = _stretches(fleet, rows)
     kept, asset = np.unique(fleet.asset[rows], return_inverse=True)
-    failed, overhauled = fleet.is_event("failure")[rows], fleet.is_event("overhaul")[rows]
+    failed, overhauled = fleet.is_event("failure")[rows], fleet.is_event("overhaul")[rows] | ends_life
     varying = (
         fleet.varying.iloc[rows].reset_index(drop=True) if len(fleet.varying.columns) else pd.DataFrame()
     )

@@ -1,10 +1,10 @@
 -- Each model that was read. One that was refused is in results.problems instead.
 CREATE TABLE store.systems (
     system VARCHAR,  -- its file's stem
-    file VARCHAR,
+    file VARCHAR,  -- path from the project folder
     kind VARCHAR,  -- fault_tree, block_diagram, state_model or load_strength
-    title VARCHAR,
-    description VARCHAR,
+    title VARCHAR,  -- as the file gives it
+    description VARCHAR,  -- as the file gives it
     time_unit VARCHAR,  -- of every time in its results; NULL if its file does not say
     top VARCHAR,  -- the top gate or block
     status VARCHAR,  -- ok, or no_fit if a live component's population has no fit tonight
@@ -16,7 +16,7 @@ CREATE TABLE store.system_measures (
     system VARCHAR,
     measure VARCHAR,  -- reliability, availability, mttf and so on
     time DOUBLE,  -- NULL for the long run, and for a measure that has no time
-    value DOUBLE,
+    value DOUBLE,  -- of the measure
     lower DOUBLE,  -- lower bound, for sampling error and the uncertainty of fitted parameters
     upper DOUBLE,  -- upper bound
     method VARCHAR,  -- exact, simulation or rdfta
@@ -27,8 +27,8 @@ CREATE TABLE store.system_measures (
 CREATE TABLE store.system_curves (
     system VARCHAR,
     measure VARCHAR,  -- as in results.system_measures
-    time DOUBLE,
-    value DOUBLE,
+    time DOUBLE,  -- in the model's unit
+    value DOUBLE,  -- of the measure
     lower DOUBLE,  -- lower bound
     upper DOUBLE,  -- upper bound
     method VARCHAR  -- exact or simulation
@@ -88,14 +88,14 @@ CREATE TABLE store.system_nodes (
     crews INTEGER,  -- repair crews shared beneath it
     beta DOUBLE,  -- a common cause's share
     links VARCHAR[][],  -- a network's, each from and to
-    label VARCHAR
+    label VARCHAR  -- as the file gives it
 );
 
 -- The components of each tree and diagram, with the values that they had in this run.
 CREATE TABLE store.system_components (
     system VARCHAR,
     component VARCHAR,
-    label VARCHAR,
+    label VARCHAR,  -- as the file gives it
     probability DOUBLE,  -- of being down at time 0
     life VARCHAR,  -- the distribution, in the system's time unit
     repair VARCHAR,  -- the distribution of its repair times

@@ -4,7 +4,7 @@ CREATE TABLE store.states (
     position INTEGER NOT NULL, -- in the file, from 1
     state VARCHAR NOT NULL,
     condition VARCHAR NOT NULL, -- up, degraded or down
-    initial BOOLEAN NOT NULL,
+    initial BOOLEAN NOT NULL,  -- the system starts here
     mean_stay DOUBLE -- NULL if it is never left
 );
 
@@ -12,9 +12,9 @@ CREATE TABLE store.states (
 CREATE TABLE store.state_transitions (
     system VARCHAR NOT NULL,
     position INTEGER NOT NULL, -- in the file, from 1
-    from_state VARCHAR NOT NULL,
-    to_state VARCHAR NOT NULL,
-    cause VARCHAR,
+    from_state VARCHAR NOT NULL,  -- the state left
+    to_state VARCHAR NOT NULL,  -- the state entered
+    cause VARCHAR,  -- as the model tags it
     rate DOUBLE, -- NULL for a general time
     distribution VARCHAR, -- a general time, in words
     probability DOUBLE NOT NULL -- that a stay in from_state ends this way
@@ -25,7 +25,7 @@ CREATE TABLE store.state_probabilities (
     system VARCHAR NOT NULL,
     state VARCHAR NOT NULL,
     time DOUBLE, -- NULL for the long run
-    probability DOUBLE NOT NULL,
+    probability DOUBLE NOT NULL,  -- of being in the state
     time_spent DOUBLE -- the mean time in the state up to then
 );
 
@@ -33,8 +33,8 @@ CREATE TABLE store.state_probabilities (
 CREATE TABLE store.state_curves (
     system VARCHAR NOT NULL,
     state VARCHAR NOT NULL,
-    time DOUBLE NOT NULL,
-    probability DOUBLE NOT NULL
+    time DOUBLE NOT NULL,  -- in the model's unit
+    probability DOUBLE NOT NULL  -- of being in the state then
 );
 
 -- Downtime and degraded time of each state model, by the cause that is blamed for it.
@@ -43,9 +43,9 @@ CREATE TABLE store.state_causes (
     cause VARCHAR, -- NULL where no transition on the way named one
     time DOUBLE, -- NULL for the long run
     unavailability DOUBLE NOT NULL, -- the chance of being down for this cause then
-    degraded_probability DOUBLE NOT NULL,
+    degraded_probability DOUBLE NOT NULL,  -- the long-run chance of being degraded by this cause
     downtime DOUBLE, -- the mean up to then
-    degraded_time DOUBLE,
+    degraded_time DOUBLE,  -- the expected time degraded by this cause
     share DOUBLE -- of all downtime up to then, or in the long run
 );
 
@@ -53,19 +53,19 @@ CREATE TABLE store.state_causes (
 CREATE TABLE store.state_sweeps (
     system VARCHAR NOT NULL,
     position INTEGER NOT NULL, -- of the sweep in the file, from 1
-    sweep VARCHAR NOT NULL,
+    sweep VARCHAR NOT NULL,  -- the sweep's name
     varies VARCHAR NOT NULL, -- rate, or a factor on the speed of the transitions
     setting DOUBLE NOT NULL, -- that rate or factor
     measure VARCHAR NOT NULL, -- as in system_measures
-    time DOUBLE,
-    value DOUBLE NOT NULL
+    time DOUBLE,  -- in the model's unit; NULL is the long run
+    value DOUBLE NOT NULL  -- of the measure
 );
 
 -- The chance that each load-strength model fails within a number of loads.
 CREATE TABLE store.load_strength (
     system VARCHAR NOT NULL,
-    loads DOUBLE NOT NULL,
-    unreliability DOUBLE NOT NULL,
+    loads DOUBLE NOT NULL,  -- how many loads were applied
+    unreliability DOUBLE NOT NULL,  -- the chance of failing under them
     unit_unreliability DOUBLE NOT NULL, -- of one unit alone
     independent_unreliability DOUBLE NOT NULL -- of the system if its units did not share their loads
 );
@@ -74,6 +74,6 @@ CREATE TABLE store.load_strength (
 CREATE TABLE store.load_strength_densities (
     system VARCHAR NOT NULL,
     quantity VARCHAR NOT NULL, -- load or strength
-    level DOUBLE NOT NULL,
+    level DOUBLE NOT NULL,  -- of load or strength
     density DOUBLE -- NULL for a fixed level
 );

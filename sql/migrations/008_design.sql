@@ -131,7 +131,7 @@ CREATE TABLE store.design_studies (
     title VARCHAR,  -- the file's title
     measure VARCHAR,  -- reliability or availability
     time DOUBLE,  -- in the model's unit; NULL for the long run
-    time_unit VARCHAR,
+    time_unit VARCHAR,  -- of the study's times
     budget DOUBLE,  -- the most that a design may cost
     max_weight DOUBLE,  -- the most that it may weigh
     target DOUBLE,  -- in the measure
@@ -146,8 +146,8 @@ CREATE TABLE store.designs (
     study VARCHAR,
     design INTEGER,  -- numbered by cost
     description VARCHAR,  -- what fills each slot
-    cost DOUBLE,
-    weight DOUBLE,
+    cost DOUBLE,  -- of all its units
+    weight DOUBLE,  -- of all its units
     value DOUBLE,  -- the study's measure
     failure_rate DOUBLE,  -- the constant rate, per unit of time, that gives that reliability
     feasible BOOLEAN,  -- within the budget and the weight limit
@@ -160,7 +160,7 @@ CREATE TABLE store.designs (
 CREATE TABLE store.design_choices (
     study VARCHAR,
     design INTEGER,  -- as in results.designs
-    slot VARCHAR,
-    candidate VARCHAR,
+    slot VARCHAR,  -- the place in the system
+    candidate VARCHAR,  -- the component chosen for it
     units INTEGER  -- how many are fitted
 );

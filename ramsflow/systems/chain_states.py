@@ -131,10 +131,10 @@ class _Search:
         wiring = self.wiring
         stop = min(len(self.transitions), self.edges + len(self.rates) + SLICE // self.states.shape[1])
         self.size, self.done, self.edges = _expand(
-            *(wiring.nodes, wiring.edges, self.rates, wiring.top, self.absorb, self.prune, self.pause),
-            *(self.states, self.keys, self.keys.view(np.uint8), np.empty(len(wiring.nodes))),
-            *(self.slots, self.transitions[:stop], self.size, self.done, self.edges),
-        )
+            wiring.nodes, wiring.edges, self.rates, wiring.top, self.absorb, self.prune, self.pause,
+            self.states, self.keys, self.keys.view(np.uint8), np.empty(len(wiring.nodes)),
+            self.slots, self.transitions[:stop], self.size, self.done, self.edges,
+        )  # fmt: skip
         if self.size > self.max_states:
             raise TooLarge(f"its Markov chain has more than {self.max_states:,} states")
         if self.edges * TRANSITION.itemsize > MAX_BYTES:

@@ -11,7 +11,7 @@ from ramsflow.logs.records import Log, read_log
 from ramsflow.logs.rules import judge
 from ramsflow.logs.table import Table
 from ramsflow.tasks.expectations import EXPECTATION_TYPES, validate
-from ramsflow.tasks.inbox import Export, gather, unclaimed
+from ramsflow.tasks.inbox import Export, gather, inbox_jobs, unclaimed
 from ramsflow.tasks.jobs import Job, Night, Tables, combine, problem, refusal
 
 _READING_SETTINGS = {
@@ -37,11 +37,8 @@ def jobs(night: Night) -> list[Job]:
                     "file", name, load, arguments, depends_on, {export.name: export.sha256}, export.size / 5e6
                 )
             )
-        if problems:
-            found.append(Job("inbox", source.fleet, dict, partial(tuple, [problems]), (problems,)))
-    if strays := unclaimed(night.project):
-        found.append(Job("inbox", "unclaimed files", dict, partial(tuple, [strays]), (strays,)))
-    return found
+        found += inbox_jobs(source.fleet, problems)
+    return found + inbox_jobs("unclaimed files", unclaimed(night.project))
 
 
 def _arguments(export: Export, source: Source) -> tuple[Export, bytes | InputError, Source]:

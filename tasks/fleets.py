@@ -19,7 +19,7 @@ from ramsflow.logs.text import fold
 from ramsflow.logs.versions import resolve
 from ramsflow.logs.work_orders import WorkOrders
 from ramsflow.tasks.files import accounted, unreadable
-from ramsflow.tasks.inbox import Export, export_at
+from ramsflow.tasks.inbox import Export, export_at, inbox_jobs, overwritten
 from ramsflow.tasks.jobs import Job, Night, Tables, combine, problem
 from ramsflow.tasks.stored_populations import population_rows
 
@@ -31,7 +31,8 @@ _READINGS = (
 
 
 def jobs(night: Night) -> list[Job]:
-    return [_job(night, source) for source in night.project.settings.sources]
+    fleets = [_job(night, source) for source in night.project.settings.sources]
+    return fleets + inbox_jobs("overwritten files", overwritten(night))
 
 
 def _job(night: Night, source: Source) -> Job:

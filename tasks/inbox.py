@@ -5,6 +5,7 @@ import os
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -13,7 +14,7 @@ from ramsflow.config import Project, Source
 from ramsflow.errors import InputError, RamsflowError
 from ramsflow.fingerprint import file_hash
 from ramsflow.logs.text import check_size, read_bytes
-from ramsflow.tasks.jobs import Night, Tables, combine, problem, refusal
+from ramsflow.tasks.jobs import Job, Night, Tables, combine, problem, refusal
 
 RECENT_SECONDS = 600  # only a file changed this lately is suspected of having a stalled writer
 UNFINISHED = "is still being written"
@@ -100,6 +101,29 @@ def unclaimed(project: Project) -> Tables:
         problem("warning", "unclaimed", name, f"{name} matches no source's `files`, so it was not read")
         for name in names
     )
+
+
+def overwritten(night: Night) -> Tables:
+    """A warning for each file whose new version has lost its oldest records, as a rolling export does."""
+    lost = night.warehouse.rows(
+        """WITH tonight AS (
+            SELECT fleet, file, min(started_at) AS earliest FROM clean.records
+            WHERE result_key IN (SELECT result_key FROM ops.current) GROUP BY ALL)
+        SELECT fleet, file, earliest, count(*) AS records FROM clean.records JOIN tonight USING (fleet, file)
+        WHERE started_at < earliest GROUP BY ALL HAVING records >= 5 ORDER BY ALL"""
+    )
+    message = (
+        "{file} was overwritten, and its {records:,} records from before {earliest:%Y-%m-%d} have left the "
+        "results. Give each export its own name; raw.rows has the old text for now."
+    )
+    return combine(
+        problem("warning", "overwritten", row["file"], message.format(**row), row["fleet"]) for row in lost
+    )
+
+
+def inbox_jobs(name: str, problems: Tables) -> list[Job]:
+    """Problems that the flow found itself, as a job, so that they are stored and show in Prefect."""
+    return [Job("inbox", name, dict, partial(tuple, [problems]), (problems,))] if problems else []
 
 
 def still_being_written(paths: list[Path], settle: float) -> set[Path]:

@@ -92,7 +92,10 @@ def _attention(page: Page) -> None:
         page.heading("Needs attention")
         links = fleet_links(page.parameters["fleet"])
         page.table(
-            findings, "Every finding, the most pressing first", links=links, percent=["Chance of a failure"]
+            findings,
+            f"Every finding, the most pressing first; times are in {page.parameters['unit']}",
+            links=links,
+            percent=["Chance of a failure"],
         )
 
 

@@ -45,7 +45,7 @@ def simulated_fleets() -> Iterator[Measurement]:
             f"{found['coverage']:.1%} of assets' counts, stated {found['stated']:.1%}; "
             f"{found['total_coverage']:.0%} of fleet totals"
         )
-        whole = found["stated"] > 0.95
+        whole = bool(found["stated"] > 0.95)
         target = "85 to 95%" + ", which whole counts cannot hold here" * whole
         met = None if whole else 0.85 <= found["coverage"] <= 0.95
         yield Measurement(f"Coverage of 90% intervals, {name}", figures, target, met)

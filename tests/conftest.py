@@ -30,7 +30,7 @@ def browser():
     """A tab of headless Chromium that collects its `problems` and its `requests_made`."""
     chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if not chromium:
-        assert not os.environ.get("CI"), "CI must have Chromium"
+        assert not os.environ.get("RAMSFLOW_TEST_EVERYTHING"), "CI must have Chromium"
         pytest.skip("Chromium is not on PATH")
     from playwright.sync_api import sync_playwright
 

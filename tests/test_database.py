@@ -32,7 +32,7 @@ def engine(request, tmp_path, monkeypatch):
         else os.environ.get("RAMSFLOW_TEST_POSTGRES")
     )
     if not url:
-        assert not os.environ.get("CI"), "CI must have PostgreSQL"
+        assert not os.environ.get("RAMSFLOW_TEST_EVERYTHING"), "CI must have PostgreSQL"
         pytest.skip("RAMSFLOW_TEST_POSTGRES is not set")
     monkeypatch.setenv("WORK_ORDERS_URL", url)
     return sa.create_engine(url, poolclass=sa.NullPool, isolation_level="AUTOCOMMIT")

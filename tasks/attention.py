@@ -22,6 +22,7 @@ LEFT JOIN results.remaining_life USING (fleet, subsystem, asset)
 LEFT JOIN results.actions a USING (fleet, subsystem)
 WHERE fleet = $fleet AND asset IS NOT NULL
 QUALIFY row_number() OVER (PARTITION BY subsystem, asset ORDER BY f.horizon, a."interval") = 1
+ORDER BY subsystem, asset
 """
 _WORKING = ["forecast_ratio", "policy", "interval", "longest_interval", "past_interval"]
 

@@ -25,9 +25,8 @@ from ramsflow.tasks.stored_populations import population_rows
 
 Listed = tuple[Export, bytes | InputError]  # a register and its content
 
-_READINGS = (
-    "SELECT * FROM clean.readings JOIN ops.current USING (result_key) WHERE fleet = $fleet AND kind = 'file'"
-)
+_READINGS = """SELECT * FROM clean.readings JOIN ops.current USING (result_key)
+    WHERE fleet = $fleet AND kind = 'file' ORDER BY file"""
 
 
 def jobs(night: Night) -> list[Job]:

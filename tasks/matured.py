@@ -34,7 +34,7 @@ FROM waiting LEFT JOIN ({_ENDS}) USING (subsystem, asset)
 LEFT JOIN failures USING (subsystem, asset, horizon, made_in)
 ORDER BY made_in, subsystem, horizon, asset
 """
-_SCORED = _CARRIED.format("forecast_scores")
+_SCORED = _CARRIED.format("forecast_scores") + " ORDER BY ALL"
 
 
 def jobs(night: Night) -> list[Job]:

@@ -8,6 +8,7 @@ import textwrap
 import time
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 
 from ramsflow.config import Project
@@ -56,6 +57,19 @@ def snapshot(root):
             table: warehouse.tuples(f"SELECT * FROM {table} ORDER BY ALL")[1]
             for table in (*tables, "ops.quarantine")
         }
+
+
+def assert_same(found, expected):
+    """Compare two snapshots, and show only the first rows that differ in each table."""
+    assert found.keys() == expected.keys()
+    differences = [
+        next(
+            f"{table}: {row} != {other}" for row, other in zip_longest(rows, expected[table]) if row != other
+        )
+        for table, rows in found.items()
+        if rows != expected[table]
+    ]
+    assert not differences, "\n".join(differences)
 
 
 def command(*arguments):

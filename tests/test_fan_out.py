@@ -10,7 +10,7 @@ import pytest
 from ramsflow.config import Project
 from ramsflow.flows.server import QUIET
 from ramsflow.tasks.journal import Journal
-from support import command, run_project, snapshot, source, wait_for, work_orders, write_project
+from support import assert_same, command, run_project, snapshot, source, wait_for, work_orders, write_project
 
 FLEETS = [f"fleet{letter}" for letter in "abcdef"]
 SOURCES = "".join(map(source, FLEETS))
@@ -43,7 +43,7 @@ with server.own_server(project.state) as own:
         [sys.executable, "-P", "-c", script, tmp_path], capture_output=True, text=True, timeout=600
     )
     assert done.stdout == "2\n", done.stderr
-    assert snapshot(tmp_path) == expected
+    assert_same(snapshot(tmp_path), expected)
 
 
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(expected, tmp_path):
@@ -81,4 +81,4 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(expected, tm
             output = run.communicate(timeout=600)[0]
         assert run.returncode == 0, output
         assert victim not in cluster.scheduler.workers
-    assert snapshot(root) == expected
+    assert_same(snapshot(root), expected)

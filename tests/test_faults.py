@@ -17,6 +17,7 @@ from ramsflow.errors import RamsflowError
 from ramsflow.flows.night import STAGES
 from ramsflow.flows.processes import Processes
 from support import (
+    assert_same,
     command,
     ramsflow,
     rows,
@@ -87,7 +88,7 @@ def test_a_kill_at_every_stage(nights, project):
         assert snapshot(project) == (new if moment == "after the swap" else old), moment
         assert report_is_whole(project)
     run_project(project)
-    assert snapshot(project) == new
+    assert_same(snapshot(project), new)
     runs = rows(project, "SELECT status, cause FROM ops.runs ORDER BY run_id")
     assert [run["status"] for run in runs] == [
         "published",
@@ -106,9 +107,9 @@ def test_killing_the_command_leaves_no_process_behind(nights, project):
         run.kill()
     assert children
     wait_for(lambda: not any(child.is_running() and child.status() != "zombie" for child in children), 60)
-    assert snapshot(project) == nights[1]
+    assert_same(snapshot(project), nights[1])
     assert ramsflow("run", project).returncode == 0
-    assert snapshot(project) == nights[2]
+    assert_same(snapshot(project), nights[2])
 
 
 def test_a_full_disk(nights, tmp_path):
@@ -124,10 +125,10 @@ def test_a_full_disk(nights, tmp_path):
             with pytest.raises(RamsflowError, match="No space left"):
                 run_project(project)
             (tmp_path / "filler").unlink()
-            assert snapshot(project) == nights[1]
+            assert_same(snapshot(project), nights[1])
             assert report_is_whole(project)
         run_project(project)
-        assert snapshot(project) == nights[2]
+        assert_same(snapshot(project), nights[2])
         assert value(project, "SELECT count(*) FROM ops.runs WHERE cause LIKE '%No space left%'") == 3
     finally:
         subprocess.run(["umount", "--lazy", tmp_path])
@@ -141,7 +142,7 @@ def test_a_file_size_limit_needs_no_root_to_show_the_same(nights, project):
             run_project(project)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    assert snapshot(project) == nights[1]
+    assert_same(snapshot(project), nights[1])
     run_project(project)
     assert value(project, "SELECT list(status ORDER BY run_id) FROM ops.runs") == [
         "published",
@@ -170,7 +171,7 @@ def test_a_file_still_being_copied_in_waits_for_the_next_run(nights, project, na
     assert f"{name}: is still being written" in summary.cause
     assert snapshot(project)["results.kpis"] == nights[2 if name == "trucks-1.csv" else 1]["results.kpis"]
     run_project(project)
-    assert snapshot(project) == nights[2]
+    assert_same(snapshot(project), nights[2])
 
 
 def test_a_stalled_copy_is_noticed_by_its_open_handle(project):
@@ -187,7 +188,7 @@ def test_two_runs_at_once_take_turns(nights, project):
     assert [run.returncode for run in runs] == [0, 0], messages
     assert sum("Waiting for another run" in message for message in messages) == 1
     assert value(project, "SELECT list(status) FROM ops.runs") == ["published"] * 3
-    assert snapshot(project) == nights[2]
+    assert_same(snapshot(project), nights[2])
 
 
 def test_a_worker_process_that_dies_is_replaced():

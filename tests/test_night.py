@@ -12,7 +12,7 @@ import pytest
 from ramsflow.errors import RamsflowError
 from ramsflow.fingerprint import file_hash
 from ramsflow.warehouse import schema
-from support import night, rows, snapshot, source, value, work_orders, write_project
+from support import assert_same, night, rows, snapshot, source, value, work_orders, write_project
 
 TWO_FLEETS = source("trucks") + source("lifts")
 FAILURES = "SELECT failures FROM results.kpis WHERE fleet = 'trucks' AND asset IS NULL"
@@ -64,7 +64,7 @@ def test_a_second_run_changes_and_recomputes_nothing(project):
     before = snapshot(project)
     page = next((project / "reports/latest/populations").glob("*/index.html")).resolve()
     night(project)
-    assert snapshot(project) == before
+    assert_same(snapshot(project), before)
     assert recomputed(project) == set()
     assert (project / "reports/latest/populations" / page.parent.name / "index.html").samefile(page)
     assert value(project, "SELECT count(DISTINCT run_id) FROM history.kpis") == 2
@@ -80,10 +80,10 @@ def test_a_night_redoes_only_what_changed_and_equals_a_rebuild(project, tmp_path
     incremental = snapshot(project)
     night(project, full=True)
     assert len(recomputed(project)) == 7
-    assert snapshot(project) == incremental
+    assert_same(snapshot(project), incremental)
     (project / "warehouse.duckdb").unlink()
     night(project)
-    assert snapshot(project) == incremental
+    assert_same(snapshot(project), incremental)
 
 
 def test_a_result_traces_to_its_inputs_settings_and_version(project):
@@ -104,7 +104,7 @@ def test_corrections_to_a_file_and_to_the_settings_take_effect_and_can_be_undone
     add(project, {}, TWO_FLEETS.replace("2024-01-01", "2023-12-29"))
     assert value(project, FAILURES) == failures
     add(project, {"inbox/trucks-1.csv": work_orders(1)})
-    assert snapshot(project) == before
+    assert_same(snapshot(project), before)
 
 
 def test_a_file_that_arrives_later_wins_whatever_its_name(project):
@@ -217,7 +217,7 @@ def test_a_later_migration_keeps_every_row(project, monkeypatch):
     }
     monkeypatch.setattr(schema, "migrations", lambda: later)
     night(project)
-    assert snapshot(project) == before | {"results.more": []}
+    assert_same(snapshot(project), before | {"results.more": []})
     assert value(project, "SELECT max(version) FROM ops.migrations") == 900
 
 
@@ -230,7 +230,7 @@ def test_a_crashing_analysis_leaves_the_rest_and_is_tried_again(project, monkeyp
     assert snapshot(project)["results.kpis"] == before["results.kpis"]
     monkeypatch.undo()
     assert night(project).status == "published"
-    assert snapshot(project) == before
+    assert_same(snapshot(project), before)
 
 
 @pytest.mark.parametrize(

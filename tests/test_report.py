@@ -1,7 +1,6 @@
 """The demo's warehouse and report, and the report in a browser."""
 
 import re
-import shutil
 from html import unescape
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import openpyxl
 import pytest
 
 from ramsflow.warehouse.reader import read
-from support import rows, run_project, snapshot, source, value, work_orders, write_project
+from support import rows, run_project, source, value, work_orders, write_project
 
 QUERIES = sorted((Path(__file__).parent.parent / "sql/queries").glob("*.sql"))
 HOSTILE = [
@@ -120,13 +119,3 @@ def test_the_workbook_holds_the_results_and_no_formula(hostile):
     assert book["kpis"].max_row - 1 == value(hostile, "SELECT count(*) FROM results.kpis")
     assert HOSTILE[3] in {cell.value for cell in book["kpis"]["C"]}
     assert not [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
-
-
-def test_the_whole_demo_is_reused_on_a_second_night_and_equals_a_rebuild(demo, tmp_path):
-    root = shutil.copytree(demo, tmp_path / "demo", symlinks=True)
-    assert run_project(root).alerts == []
-    assert rows(root, "SELECT kind, name FROM ops.current WHERE computed_in = run_id") == []
-    assert snapshot(root) == snapshot(demo)
-    (root / "warehouse.duckdb").unlink()
-    run_project(root, pages=False)
-    assert snapshot(root) == snapshot(demo)

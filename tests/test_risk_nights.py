@@ -22,7 +22,9 @@ SHEET += "Crack,Casing,9,1,5,1e-6,0.5\n"
 @pytest.fixture(autouse=True)
 def only_failure_modes(request, monkeypatch):
     if "demo" not in request.fixturenames:
-        monkeypatch.delitem(night.STAGES, "Analysing populations")
+        # A copy: undoing a deletion would put the stage back last.
+        stages = {title: stage for title, stage in night.STAGES.items() if title != "Analysing populations"}
+        monkeypatch.setattr(night, "STAGES", stages)
         frame = site.Frame("test", ())
         monkeypatch.setattr(site, "plan", lambda warehouse, _: (risk_pages.plan(warehouse)[1:], frame))
 

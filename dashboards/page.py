@@ -67,19 +67,8 @@ def system_folder(system: str) -> str:
     return f"systems/{slug(system)}"
 
 
-def result_keys(warehouse: Reader, *kinds: str, name: str | None = None) -> list[str]:
-    """The keys of the latest run's jobs of some kinds: the `depends_on` of a page that shows their rows."""
-    rows = warehouse.rows(
-        "SELECT result_key FROM ops.current "
-        "WHERE list_contains($kinds, kind) AND name = coalesce($name, name) ORDER BY 1",
-        kinds=list(kinds),
-        name=name,
-    )
-    return [row["result_key"] for row in rows]
-
-
 def fleet_keys(warehouse: Reader, fleet: str) -> list[str]:
-    """The same for every job that concerns one fleet's records and populations."""
+    """As `Reader.result_keys`, for every job that concerns one fleet's records and populations."""
     rows = warehouse.rows(
         "SELECT result_key FROM ops.current WHERE (kind IN ('fleet', 'attention') AND name = $fleet) "
         "OR (kind = 'population' AND starts_with(name, $fleet || ' / ')) ORDER BY 1",

@@ -12,20 +12,28 @@ from ramsflow.errors import RamsflowError
 from ramsflow.flows.workers import Workers
 from ramsflow.tasks import alerts, design, files, fleets, parts, populations, report, risk, systems
 from ramsflow.tasks.calls import Call
-from ramsflow.tasks.jobs import Job, Night, Tables, code_version, crash, guarded, problems_of
+from ramsflow.tasks.jobs import Job, Night, Tables, code_version, crash, failure, guarded, problems_of
 from ramsflow.tasks.journal import Journal, now, run_lock
 from ramsflow.tasks.summary import Summary, summarise
 from ramsflow.warehouse.draft import Draft, Piece, UnfitRows
 
-STAGES: dict[str, Callable[[Night], list[Job]]] = {
-    "Reading logs": files.jobs,
-    "Building histories": fleets.jobs,
-    "Analysing populations": populations.jobs,
-    "Predicting part rates": parts.jobs,
-    "Solving systems": systems.jobs,
-    "Allocating targets": design.jobs,
-    "Ranking failure modes": risk.jobs,
-    "Looking for changes": alerts.jobs,
+
+@dataclass(frozen=True)
+class Stage:
+    plan: Callable[[Night], list[Job]]
+    essential: bool = False  # if the flow cannot list or feed its jobs, there is nothing fit to publish
+    then: Callable[[Draft], None] | None = None
+
+
+STAGES = {
+    "Reading logs": Stage(files.jobs, essential=True),
+    "Building histories": Stage(fleets.jobs, essential=True, then=Draft.drop_superseded),
+    "Analysing populations": Stage(populations.jobs),
+    "Predicting part rates": Stage(parts.jobs),
+    "Solving systems": Stage(systems.jobs),
+    "Allocating targets": Stage(design.jobs),
+    "Ranking failure modes": Stage(risk.jobs),
+    "Looking for changes": Stage(alerts.jobs),
 }
 
 
@@ -45,9 +53,8 @@ def run_night(
             cause = _cause(error)
             if draft:
                 draft.discard()
-            with suppress(
-                Exception
-            ):  # a full disk may stop this too; the journal then waits for the next run
+            # A full disk may stop this too; the journal then waits for the next run.
+            with suppress(Exception):
                 _record_failure(project, journal, cause)
             if isinstance(error, Exception):
                 raise RamsflowError(f"the run failed and the last results stand: {cause}") from error
@@ -94,9 +101,9 @@ class _Run:
             "report": folder,
         }
         draft.record_run(record)
-        for title, plan in STAGES.items():
+        for title, stage in STAGES.items():
             self.journal.reach(title)
-            self._stage(title, plan)
+            self._stage(title, stage)
         draft.keep_runs(project.settings.run.keep_runs)
 
         self.journal.reach("Drawing the report")
@@ -117,12 +124,12 @@ class _Run:
         draft.discard()
         return summary
 
-    def _stage(self, title: str, plan: Callable[[Night], list[Job]]) -> None:
+    def _stage(self, title: str, stage: Stage) -> None:
         run_id = self.night.run_id
         try:
-            jobs = {job.key: job for job in plan(self.night)}
+            jobs = {job.key: job for job in stage.plan(self.night)}
         except Exception as error:
-            if plan in (files.jobs, fleets.jobs):  # with no records, there is nothing fit to publish
+            if stage.essential:
                 raise
             failed = Job("stage", title, dict, partial(tuple, [crash(error, "stage", title)]), (run_id,))
             jobs = {failed.key: failed}
@@ -131,7 +138,7 @@ class _Run:
             stored, origin = self.reusable[key]
             pieces[key] = replace(pieces[key], key=stored, computed_in=origin)
         calls = [
-            Call(key, job.kind, job.name, guarded, partial(_arguments, job), job.seconds)
+            Call(key, job.kind, job.name, guarded, partial(_arguments, stage, job), job.seconds)
             for key, job in jobs.items()
             if key not in self.reusable
         ]
@@ -148,9 +155,15 @@ class _Run:
                 pieces[call.key], key=stored, reusable=not problems_of(tables, "crashed")
             )
         self.draft.link(run_id, list(pieces.values()))
-        if plan is fleets.jobs:
-            self.draft.drop_superseded()
+        if stage.then:
+            stage.then(self.draft)
 
 
-def _arguments(job: Job) -> tuple[Any, ...]:
-    return job.kind, job.name, job.work, *job.arguments()
+def _arguments(stage: Stage, job: Job) -> tuple[Any, ...]:
+    """For `guarded`. A job whose arguments cannot be had reports why, as if it had failed itself."""
+    try:
+        return job.kind, job.name, job.work, *job.arguments()
+    except Exception as error:
+        if stage.essential:
+            raise
+        return job.kind, job.name, dict, failure(error, job.kind, job.name)

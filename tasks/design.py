@@ -1,9 +1,8 @@
 """Stage: each system's target is allocated, and each study of alternatives is searched."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -12,7 +11,7 @@ from ramsflow.systems.files import STRUCTURE_KINDS
 from ramsflow.systems.settings import SystemSettings
 from ramsflow.tasks.jobs import Job, Night, Tables, problem
 from ramsflow.tasks.parts import digest_of, with_column
-from ramsflow.tasks.systems import load_system, model_files
+from ramsflow.tasks.systems import load_system, model_files, tonights_feeds
 
 if TYPE_CHECKING:
     from ramsflow.design.study import DesignStudy
@@ -36,38 +35,33 @@ def jobs(night: Night) -> list[Job]:
                 model = path.parent / str(file.data["model"])
                 digests[project.name_of(model)] = digest_of(model)
             live = "model" in file.data or "fleet" in file.text or "part" in file.text
-            depends_on = digests, project.settings.systems, live and night.keys_of("parts", "population")
-            arguments = partial(_prepared, night, partial(_load_study, night, path), name)
-            found.append(Job("alternatives", path.stem, search_study, arguments, depends_on, digests, 0.5))
+            sources = live and night.warehouse.result_keys("parts", "population")
+            depends_on = digests, project.settings.systems, sources
+            study = partial(_study_arguments, night, path)
+            found.append(Job("alternatives", path.stem, search_study, study, depends_on, digests, 0.5))
         elif "allocation" in file.data and name in solved:
-            arguments = partial(_prepared, night, partial(load_system, night, path))
+            arguments = partial(_allocation_arguments, night, path)
             found.append(
                 Job("allocation", path.stem, allocate_system, arguments, (solved[name],), digests, 0.5)
             )
     return found
 
 
-def _load_study(night: Night, path: Path) -> "DesignStudy":
+def _study_arguments(night: Night, path: Path) -> tuple["DesignStudy", str, SystemSettings]:
     from ramsflow.design.study import read_study
-    from ramsflow.tasks.live_components import feeds_for
 
     study = read_study(path, night.project.name_of(path))
-    return study.resolved(feeds_for(night, study.file, study.model.time_unit, study.model.references))
+    feeds, unresolved = tonights_feeds(night, study.file, study.model)
+    return study if unresolved else study.resolved(feeds), unresolved, night.project.settings.systems
 
 
-def _prepared(night: Night, load: Callable[[], Any], *more: str) -> tuple[Any, ...]:
-    """What was loaded, or else what stopped it, which is for its job to report."""
-    try:
-        return load(), night.project.settings.systems, *more
-    except Exception as error:
-        return error, night.project.settings.systems, *more
+def _allocation_arguments(night: Night, path: Path) -> tuple["SystemModel", SystemSettings]:
+    return load_system(night, path)[0], night.project.settings.systems
 
 
-def allocate_system(model: "SystemModel | Exception", settings: SystemSettings) -> Tables:
+def allocate_system(model: "SystemModel", settings: SystemSettings) -> Tables:
     from ramsflow.design.allocation import allocate
 
-    if isinstance(model, Exception):
-        raise model
     found = allocate(model, settings)
     tables = {
         "system_targets": pd.DataFrame([found.target]),
@@ -77,14 +71,11 @@ def allocate_system(model: "SystemModel | Exception", settings: SystemSettings) 
     return with_column(tables, "system", model.name)
 
 
-def search_study(study: "DesignStudy | Exception", settings: SystemSettings, file: str) -> Tables:
+def search_study(study: "DesignStudy", unresolved: str, settings: SystemSettings) -> Tables:
     from ramsflow.design.alternatives import compare_designs
-    from ramsflow.systems.live import Unresolved
 
-    if isinstance(study, Unresolved):
-        return problem("warning", "alternatives", file, f"{file} was not searched: {study}")
-    if isinstance(study, Exception):
-        raise study
+    if unresolved:
+        return problem("warning", "alternatives", study.file, f"{study.file} was not searched: {unresolved}")
     found = compare_designs(study, settings)
     tables = {
         "design_studies": pd.DataFrame([found.summary]),

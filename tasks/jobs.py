@@ -37,11 +37,6 @@ class Night:
     as_of: datetime | None = None
     full: bool = False  # nothing is to be reused
 
-    def keys_of(self, *kinds: str) -> list[str]:
-        """The keys of this run's jobs of some kinds: a cheap `depends_on` for work that reads their rows."""
-        sql = "SELECT result_key FROM ops.current WHERE list_contains($kinds, kind) ORDER BY kind, name"
-        return [row["result_key"] for row in self.warehouse.rows(sql, kinds=list(kinds))]
-
 
 @dataclass(frozen=True)
 class Job:
@@ -87,6 +82,10 @@ def crash(error: BaseException, kind: str, subject: str, fleet: str | None = Non
     )
 
 
+def failure(error: Exception, kind: str, subject: str) -> Tables:
+    return refusal(error, kind) if isinstance(error, InputError) else crash(error, kind, subject)
+
+
 def problems_of(tables: Tables, *severities: str) -> list[str]:
     """The messages of the problems that are this severe."""
     problems = tables.get("problems", pd.DataFrame())
@@ -97,10 +96,8 @@ def guarded(kind: str, subject: str, work: Callable[..., Tables], *arguments: An
     """The rows of `work`, or the problem that stopped it, so that the rest of the run goes on."""
     try:
         return work(*arguments)
-    except InputError as error:
-        return refusal(error, kind)
     except Exception as error:
-        return crash(error, kind, subject)
+        return failure(error, kind, subject)
 
 
 def combine(parts: Iterable[Tables]) -> Tables:

@@ -41,7 +41,7 @@ def jobs(night: Night) -> list[Job]:
     now = night.as_of or night.started_at
     ended = night.warehouse.rows("SELECT observed_to <= $now FROM results.fleets ORDER BY fleet", now=now)
     inputs = digests, settings.risk, settings.confidence, settings.significance, night.as_of, ended
-    upstream = night.keys_of("file", "fleet", "system")
+    upstream = night.warehouse.result_keys("file", "fleet", "system")
 
     def job(book: Contents, *arguments: Any) -> Job:
         overdue = [case.id for case in book.cases if case.overdue(now.date())]

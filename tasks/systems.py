@@ -18,6 +18,7 @@ from ramsflow.systems.files import (
     kind_of,
     read_model,
     solve_other_kind,
+    toml_of,
 )
 from ramsflow.systems.results import Solution
 from ramsflow.systems.settings import SystemSettings
@@ -25,27 +26,42 @@ from ramsflow.tasks.jobs import Job, Night, Tables, problem, refusal
 from ramsflow.tomlfile import TomlFile
 
 if TYPE_CHECKING:
-    from ramsflow.systems.model import SystemModel
+    from ramsflow.systems.model import Feed, Reference, SystemModel
 
 
 def model_files(project: Project) -> list[Path]:
     return [path for path in project.find("models") if path.suffix.casefold() in SUFFIXES]
 
 
-def load_system(night: Night, path: Path) -> "SystemModel":
-    """A tree or diagram with its references filled in. Raises InputError, or Unresolved."""
-    return _resolved(night, read_model(path, night.project.name_of(path)))
+def tonights_feeds(night: Night, file: str, model: "SystemModel") -> tuple[dict["Reference", "Feed"], str]:
+    """What a model's references stand for; or nothing, and why, if a population has no fit."""
+    if not model.references:
+        return {}, ""
+    from ramsflow.systems.live import Unresolved
+    from ramsflow.tasks.live_components import feeds_for
+
+    try:
+        return feeds_for(night, file, model.time_unit, model.references), ""
+    except Unresolved as error:
+        return {}, str(error)
+
+
+def load_system(night: Night, path: Path) -> tuple["SystemModel", str]:
+    """A tree or diagram with its references filled in; or as written, and why. Raises InputError."""
+    model = read_model(path, night.project.name_of(path))
+    feeds, unresolved = tonights_feeds(night, model.file, model)
+    return model.resolved(feeds) if feeds else model, unresolved
 
 
 def _tables_in(table: object) -> list[dict[str, Any]]:
     return [value for value in table.values() if isinstance(value, dict)] if isinstance(table, dict) else []
 
 
-def sources_of(night: Night, path: Path) -> list[object]:
+def _sources_of(night: Night, toml: TomlFile) -> list[object]:
     """What a tree's or diagram's references rest on tonight: part of a `depends_on`."""
-    components = TomlFile(path).data.get("components") if path.suffix.casefold() == ".toml" else None
+    components = toml.data.get("components")
     laws = [law for component in _tables_in(components) for law in _tables_in(component)]
-    found: list[object] = [night.keys_of("parts")] if any("part" in law for law in laws) else []
+    found: list[object] = [night.warehouse.result_keys("parts")] if any("part" in law for law in laws) else []
     if names := [f"{law['fleet']} / {law.get('subsystem', 'all')}" for law in laws if "fleet" in law]:
         sql = "SELECT name, CASE WHEN list_contains($names, name) THEN result_key END FROM ops.current"
         found.append(night.warehouse.rows(f"{sql} WHERE kind = 'population' ORDER BY name", names=names))
@@ -60,11 +76,12 @@ def jobs(night: Night) -> list[Job]:
         try:
             if warning := encoding_warning(path, file):
                 found.append(_warned(file, warning))
-            if (kind := kind_of(path, file)) in DESIGN_KINDS:
+            toml = toml_of(path, file)
+            if kind_of(toml) in DESIGN_KINDS:
                 continue
             if twins := [other.name for other in paths if other.stem == path.stem and other != path]:
                 raise InputError(file, f"has the same name as {twins[0]}; a model's name is its file's stem")
-            found.append(_job(night, path, file, kind))
+            found.append(_job(night, path, file, toml))
         except InputError as error:
             found.append(_refused(error))
         except OSError as error:
@@ -82,54 +99,30 @@ def _warned(file: str, warning: str) -> Job:
     )
 
 
-def _job(night: Night, path: Path, file: str, kind: str) -> Job:
+def _job(night: Night, path: Path, file: str, toml: TomlFile | None) -> Job:
     settings, digest = night.project.settings, file_hash(path)
     shared = settings.systems, settings.confidence
-    if kind not in STRUCTURE_KINDS:
-        arguments = partial(tuple, (TomlFile(path, file), *shared))
+    if toml and kind_of(toml) not in STRUCTURE_KINDS:
+        arguments = partial(tuple, (toml, *shared))
         return Job("system", path.stem, solve_other, arguments, (file, digest, shared), {file: digest}, 0.5)
-    depends_on = file, digest, shared, sources_of(night, path)
+    depends_on = file, digest, shared, toml and _sources_of(night, toml)
     return Job(
         "system",
         path.stem,
         solve_system,
-        lambda: (*_prepared(night, path), *shared),
+        lambda: (*load_system(night, path), *shared),
         depends_on,
         {file: digest},
         1.0,
     )
 
 
-def _resolved(night: Night, model: "SystemModel") -> "SystemModel":
-    if not model.references:
-        return model
-    from ramsflow.tasks.live_components import feeds_for
-
-    return model.resolved(feeds_for(night, model.file, model.time_unit, model.references))
-
-
-def _prepared(night: Night, path: Path) -> tuple["SystemModel | Exception", str]:
-    """The model, or what stopped it, for its job to report; and why it is unresolved, if it is."""
-    from ramsflow.systems.live import Unresolved
-
-    try:
-        model = read_model(path, night.project.name_of(path))
-        try:
-            return _resolved(night, model), ""
-        except Unresolved as error:
-            return model, str(error)
-    except Exception as error:
-        return error, ""
-
-
 def solve_system(
-    model: "SystemModel | Exception", unresolved: str, settings: SystemSettings, confidence: float
+    model: "SystemModel", unresolved: str, settings: SystemSettings, confidence: float
 ) -> Tables:
     from ramsflow.systems.outline import component_rows, node_rows
     from ramsflow.systems.solve import solve
 
-    if isinstance(model, Exception):
-        raise model
     if unresolved:
         solution = Solution(notes=[f"Not solved: {unresolved}."])
     else:

@@ -160,7 +160,7 @@ def test_each_change_alerts_once_and_forecasts_are_scored_as_they_mature(tmp_pat
 def plant(monkeypatch, **tables):
     """Make a stage before the alerts write these rows."""
     job = Job("planted", "", dict, lambda: ({name: pd.DataFrame(rows) for name, rows in tables.items()},), ())
-    monkeypatch.setitem(night.STAGES, "Allocating targets", lambda _: [job])
+    monkeypatch.setitem(night.STAGES, "Allocating targets", night.Stage(lambda _: [job]))
 
 
 def test_trends_and_targets_alert_and_a_closed_window_is_not_stale(tmp_path, no_report, monkeypatch):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from ramsflow.errors import InputError
 from ramsflow.systems import builder
-from ramsflow.systems.files import kind_of, read_model
+from ramsflow.systems.files import kind_of, read_model, toml_of
 from ramsflow.systems.solve import evaluate, solve
 
 TOML = """kind = "fault_tree"
@@ -59,7 +59,7 @@ def read(tmp_path_factory):
     def read(suffix, text, encoding="utf-8"):
         path = folder / f"model.{suffix}"
         path.write_bytes(text.encode(encoding))
-        kind_of(path)
+        kind_of(toml_of(path))
         return read_model(path)
 
     return read

@@ -56,6 +56,12 @@ class Reader:
         rows = self._execute(sql, parameters).fetchall()
         return rows[0][0] if rows else None
 
+    def result_keys(self, *kinds: str, name: str | None = None) -> list[str]:
+        """The keys of the latest run's jobs of some kinds: a cheap `depends_on` for what reads their rows."""
+        sql = """SELECT result_key FROM ops.current
+            WHERE list_contains($kinds, kind) AND name = coalesce($name, name) ORDER BY 1"""
+        return [row["result_key"] for row in self.rows(sql, kinds=list(kinds), name=name)]
+
     def select(self, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
         """The headings and rows of a user's query, which may not write anywhere."""
         try:

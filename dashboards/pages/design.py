@@ -1,6 +1,6 @@
 """The design area: a front page, and a page for each parts list, allocation and study of alternatives."""
 
-from ramsflow.dashboards.page import Page, Plan, result_keys, slug
+from ramsflow.dashboards.page import Page, Plan, slug
 from ramsflow.dashboards.sections import allocation, alternatives, prediction
 from ramsflow.warehouse.reader import Reader
 
@@ -27,14 +27,14 @@ def plan(warehouse: Reader) -> list[Plan]:
             design_folder(kind, name),
             f"{title}: {name}",
             draw,
-            (result_keys(warehouse, kind, name=name),),
+            (warehouse.result_keys(kind, name=name),),
             {"name": name},
         )
         for kind, (title, sql, draw) in _KINDS.items()
         for name in sorted(row["name"] for row in warehouse.rows(sql))
     ]
     return (
-        [Plan("design", "Design", _front, (result_keys(warehouse, *_KINDS),), seconds=0.1), *pages]
+        [Plan("design", "Design", _front, (warehouse.result_keys(*_KINDS),), seconds=0.1), *pages]
         if pages
         else []
     )

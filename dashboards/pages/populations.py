@@ -2,7 +2,7 @@
 
 import json
 
-from ramsflow.dashboards.page import Link, Page, Plan, fleet_folder, population_folder, result_keys
+from ramsflow.dashboards.page import Link, Page, Plan, fleet_folder, population_folder
 from ramsflow.warehouse.reader import Reader
 
 
@@ -21,7 +21,7 @@ def plan(warehouse: Reader) -> list[Plan]:
             population_folder(row["fleet"], row["subsystem"]),
             f"{row['fleet']}: {'whole machine' if row['subsystem'] == 'all' else row['subsystem']}",
             draw,
-            (row, result_keys(warehouse, "scores", name=row["fleet"])),
+            (row, warehouse.result_keys("scores", name=row["fleet"])),
             row | levels,
             seconds=1.0,
         )

@@ -1,6 +1,6 @@
 """The failure modes' page, the list of cases, and a page for each case."""
 
-from ramsflow.dashboards.page import Link, Page, Plan, Row, result_keys
+from ramsflow.dashboards.page import Link, Page, Plan, Row
 from ramsflow.dashboards.sections import chain, fha, fmeca
 from ramsflow.dashboards.sections.chain import CASE_LINKS, CASES, case_folder
 from ramsflow.warehouse.reader import Reader
@@ -26,7 +26,7 @@ def plan(warehouse: Reader) -> list[Plan]:
         """SELECT (SELECT count(*) FROM results.fracas) AS cases,
         (SELECT count(*) FROM results.failure_modes) + (SELECT count(*) FROM results.log_modes) AS modes"""
     )
-    keys = (result_keys(warehouse, "risk"),)
+    keys = (warehouse.result_keys("risk"),)
     modes = [Plan(FOLDER, "Failure modes", draw, keys, seconds=1.0)] * any(sizes.values())
     return modes + [Plan(CASES, "Cases", draw_cases, keys, seconds=sizes["cases"] / 200)] * bool(
         sizes["cases"]

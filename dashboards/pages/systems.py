@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ramsflow.dashboards.page import Page, Plan, result_keys, system_folder
+from ramsflow.dashboards.page import Page, Plan, system_folder
 from ramsflow.warehouse.reader import Reader
 from ramsflow.words import number, percentage
 
@@ -27,7 +27,7 @@ _MEANINGS = {
 
 
 def plan(warehouse: Reader) -> list[Plan]:
-    keys = result_keys(warehouse, "system")
+    keys = warehouse.result_keys("system")
     if not keys:
         return []
     rows = warehouse.rows(

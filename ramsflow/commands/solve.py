@@ -56,12 +56,12 @@ def _time(text: str) -> float:
 
 def solve_model(arguments: argparse.Namespace) -> int:
     from ramsflow.design.files import BILL_SUFFIXES
-    from ramsflow.systems.files import DESIGN_KINDS, encoding_warning, kind_of
+    from ramsflow.systems.files import DESIGN_KINDS, encoding_warning, kind_of, toml_of
 
     path: Path = arguments.model
     if not path.is_file():
         raise UsageError(f"there is no file {path}")
-    kind = "parts_list" if path.suffix.casefold() in BILL_SUFFIXES else kind_of(path, str(path))
+    kind = "parts_list" if path.suffix.casefold() in BILL_SUFFIXES else kind_of(toml_of(path, str(path)))
     if kind == "parts_list":
         notes = _print_parts(path, arguments.format)
     elif kind in DESIGN_KINDS:

@@ -6,7 +6,7 @@ from pathlib import Path, PurePath
 
 from ramsflow.design.study_format import StudyFile
 from ramsflow.errors import nearest
-from ramsflow.systems.files import STRUCTURE_KINDS, kind_of, read_model
+from ramsflow.systems.files import STRUCTURE_KINDS, kind_of, read_model, toml_of
 from ramsflow.systems.model import Feed, Reference, SystemModel
 from ramsflow.systems.structure import Component, Gate, Structure
 from ramsflow.tomlfile import TomlFile
@@ -91,7 +91,7 @@ def _in_series(file: TomlFile, spec: StudyFile) -> SystemModel:
 
 def _named_model(path: Path, file: TomlFile, spec: StudyFile) -> SystemModel:
     shown = (PurePath(file.name).parent / str(spec.model)).as_posix()
-    if not path.is_file() or kind_of(path, shown) not in STRUCTURE_KINDS:
+    if not path.is_file() or kind_of(toml_of(path, shown)) not in STRUCTURE_KINDS:
         raise file.error(f"{shown} is not the file of a fault tree or block diagram", "model")
     model = read_model(path, shown)
     structure = model.structure

@@ -20,15 +20,19 @@ DESIGN_KINDS = ("parts_list", "alternatives")
 KINDS = (*STRUCTURE_KINDS, "state_model", "load_strength", *DESIGN_KINDS)
 
 
-def kind_of(path: Path, name: str | None = None) -> str:
-    """One of `KINDS`. `name` is the file as errors name it."""
+def toml_of(path: Path, name: str | None = None) -> TomlFile | None:
+    """A model file parsed, or None for Open-PSA and Galileo. `name` is the file as errors name it."""
     if path.suffix.casefold() not in SUFFIXES:
         raise InputError(
             name or path.name, "is not a model file: expected .toml, Open-PSA .xml or Galileo .dft"
         )
-    if path.suffix.casefold() != ".toml":
+    return TomlFile(path, name) if path.suffix.casefold() == ".toml" else None
+
+
+def kind_of(file: TomlFile | None) -> str:
+    """One of `KINDS`, for what `toml_of` gave."""
+    if file is None:
         return "fault_tree"
-    file = TomlFile(path, name)
     kind = file.data.get("kind")
     if kind is None:
         raise InputError(file.name, f"has no kind; begin it with kind = one of {', '.join(KINDS)}")

@@ -10,15 +10,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ramsflow.errors import InputError
-from ramsflow.risk.book import open_book
+from ramsflow.risk.book import FILE, open_book
 from ramsflow.risk.cases import Case, Change
+from ramsflow.tasks.inbox import inbox_jobs
 from ramsflow.tasks.jobs import Job, Night, Tables, combine, problem, refusal
 from ramsflow.tasks.parts import digest_of
+from ramsflow.words import count
 
 if TYPE_CHECKING:
     from ramsflow.risk.chain import Tree
     from ramsflow.risk.review import Review
     from ramsflow.risk.worksheets import Worksheets
+
+_LAST_RUN = "SELECT max(run_id) FROM ops.runs WHERE status <> 'failed' AND run_id < $run"
 
 
 @dataclass(frozen=True)
@@ -31,9 +35,30 @@ class Contents:
 
 
 def jobs(night: Night) -> list[Job]:
+    contents = _read(night.project.root)
+    return [*inbox_jobs(FILE, _lost_changes(night, contents)), *_ranking_jobs(night, contents)]
+
+
+def _lost_changes(night: Night, book: Contents) -> Tables:
+    """A warning if the book was deleted or an older copy put back, as its trail never shrinks."""
+    last = night.warehouse.rows(
+        f"""SELECT run_id, count(*) AS changes FROM history.fracas_trail
+        WHERE run_id = ({_LAST_RUN}) GROUP BY run_id""",
+        run=night.run_id,
+    )
+    if book.fault or not last or last[0]["changes"] <= len(book.trail):
+        return {}
+    message = (
+        f"{FILE} is missing or is an older copy: its audit trail had {count(last[0]['changes'], 'line')} and "
+        f"now has {len(book.trail):,}. Put back your latest copy. For now, history.fracas and "
+        f"history.fracas_trail still show the cases where run_id = {last[0]['run_id']}."
+    )
+    return problem("warning", "case_book", FILE, message)
+
+
+def _ranking_jobs(night: Night, contents: Contents) -> list[Job]:
     project, settings = night.project, night.project.settings
     files = {project.name_of(path): path for path in settings.risk.tables(project.find(*settings.risk.files))}
-    contents = _read(project.root)
     named = night.warehouse.value("SELECT 1 FROM clean.work_orders WHERE failure_mode <> '' LIMIT 1")
     if not (files or named or contents.cases or contents.fault or "files" in settings.risk.model_fields_set):
         return []
@@ -57,8 +82,8 @@ def jobs(night: Night) -> list[Job]:
 
 
 def _done_last_night(night: Night, job: Job) -> bool:
-    sql = """SELECT count(*) FROM ops.lineage WHERE reusable AND starts_with(result_key, $key)
-        AND run_id = (SELECT max(run_id) FROM ops.runs WHERE status <> 'failed' AND run_id < $run)"""
+    sql = f"""SELECT count(*) FROM ops.lineage
+        WHERE reusable AND starts_with(result_key, $key) AND run_id = ({_LAST_RUN})"""
     return not night.full and bool(night.warehouse.value(sql, key=job.key, run=night.run_id))
 
 

@@ -141,6 +141,24 @@ def test_replays_bad_worksheets_and_crashes_spoil_no_case(tmp_path, monkeypatch)
         assert (len(book.cases), book.trail()[-1].note) == (3, "In mid-run")
 
 
+def test_a_deleted_book_is_noticed_and_its_text_can_still_be_read(tmp_path):
+    warnings = "SELECT message FROM results.problems WHERE kind = 'case_book'"
+    run(tmp_path, {"inbox/1.csv": log(range(10, 301, 10))})
+    fracas(tmp_path, "analyse", "Seal leak", "--root-cause", "Dry running", "--owner", "Planner")
+    run(tmp_path)
+    assert support.rows(tmp_path, warnings) == []
+
+    kept = (tmp_path / FILE).rename(tmp_path / "backup")
+    run(tmp_path)
+    assert "run_id = 2." in support.value(tmp_path, warnings)
+    assert support.value(tmp_path, "SELECT root_cause FROM history.fracas WHERE run_id = 2") == "Dry running"
+
+    kept.replace(tmp_path / FILE)
+    run(tmp_path)
+    assert support.rows(tmp_path, warnings) == []
+    assert cases(tmp_path)["Seal leak"]["root_cause"] == "Dry running"
+
+
 def test_a_project_without_modes_gets_no_book_and_no_rows(tmp_path):
     run(tmp_path, {"inbox/1.csv": log(range(10, 101, 10), "")})
     assert not (tmp_path / FILE).exists()

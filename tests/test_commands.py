@@ -52,8 +52,24 @@ def test_sql_formats(project, capsys):
     assert json.loads(outputs["json"]) == [{"asset": "=T1", "n": -1}]
 
 
+PIVOT = "PIVOT (SELECT status FROM ops.runs) ON status"
+
+
+def test_sql_takes_a_pivot(project, capsys):
+    assert main(["sql", PIVOT, "--project", str(project), "--format", "json"]) == 0
+    assert json.loads(capsys.readouterr().out) == [{"published": 1}]
+
+
 @pytest.mark.parametrize(
-    "query", ["DELETE FROM ops.runs", "COPY ops.runs TO 'leak.csv'", "SELECT 1; SELECT 2", "SELECT nothing"]
+    "query",
+    [
+        "DELETE FROM ops.runs",
+        "COPY ops.runs TO 'leak.csv'",
+        "SELECT 1; SELECT 2",
+        "SELECT nothing",
+        f"COPY ({PIVOT}) TO 'leak.csv'",
+        f"CREATE TABLE ops.more AS {PIVOT}",
+    ],
 )
 def test_sql_refuses_writes_and_mistakes_plainly(project, query, capsys, monkeypatch):
     monkeypatch.chdir(project)

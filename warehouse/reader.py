@@ -65,7 +65,8 @@ class Reader:
     def select(self, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
         """The headings and rows of a user's query, which may not write anywhere."""
         try:
-            reads = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+            kinds = duckdb.StatementType
+            reads = (kinds.SELECT, kinds.EXPLAIN, kinds.MULTI)  # a query with a PIVOT is a MULTI
             statements = self._connection.extract_statements(sql)
             if len(statements) != 1 or statements[0].type not in reads:
                 raise RamsflowError("the warehouse is read-only: give one SELECT, DESCRIBE or SHOW statement")

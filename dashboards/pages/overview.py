@@ -26,7 +26,7 @@ SELECT asset, fleet, subsystem, reason AS "Why",
 FROM results.attention JOIN results.fleets USING (fleet)
 WHERE needs_attention
 QUALIFY row_number() OVER (PARTITION BY fleet, asset ORDER BY finding = 'due', subsystem = 'all', rank) = 1
-ORDER BY finding = 'due', rank, fleet"""
+ORDER BY finding = 'due', min(rank) OVER (PARTITION BY fleet, asset), fleet"""
 
 _NEXT_IN_LINE = """
 SELECT asset, fleet, subsystem, expected_failures, lower AS "At least", upper AS "At most",
@@ -68,9 +68,10 @@ def _status(page: Page) -> None:
     [run] = page.rows("SELECT * FROM ops.runs WHERE run_id = (SELECT max(run_id) FROM ops.runs)")
     as_of = f" It uses only records up to {run['as_of']:%Y-%m-%d %H:%M} UTC." if run["as_of"] else ""
     notes = page.rows(
-        "SELECT fleet, note FROM results.fleets WHERE note ILIKE '%simulat%' OR note ILIKE '%illustrat%'"
+        """SELECT string_agg(fleet, ', ' ORDER BY fleet) AS fleets, note FROM results.fleets
+        WHERE note ILIKE '%simulat%' OR note ILIKE '%illustrat%' GROUP BY note ORDER BY fleets"""
     )
-    marks = "".join(f" {row['fleet']}: {row['note']}" for row in notes)
+    marks = "".join(f" {row['fleets']}: {row['note']}" for row in notes)
     page.text(f"Run {run['run_id']}, {run['started_at']:%d %B %Y at %H:%M} UTC.{as_of}{marks}")
     faults = page.rows("SELECT message FROM results.problems WHERE severity <> 'warning' ORDER BY ALL")
     if faults:

@@ -45,9 +45,9 @@ def night(root: Path) -> tuple[float, float]:
 def measure() -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as scratch:
         warm, tenth, whole = (Path(scratch) / name for name in ("warm", "tenth", "whole"))
-        write_project(warm, 1, 10)
-        write_project(tenth, 5, 100)
-        more = write_project(whole, 5, 1000)
+        write_project(warm, 1, 10, rich=True)
+        write_project(tenth, 5, 100, rich=True)
+        more = write_project(whole, 5, 1000, rich=True)
         night(warm)  # so that numba's kernels are compiled
         small, _ = night(tenth)
         full, memory = night(whole)

@@ -18,15 +18,33 @@ SUBSYSTEMS = {
     "Cooling": (0.8, False, 0.2),
     "Frame": (1.2, False, 0.0),
 }
+MODES_A_SUBSYSTEM = 4
 
 
-def work_orders(assets: int, seed: int) -> pd.DataFrame:
-    """Exactly 200 records an asset on average, about a tenth of them preventive."""
+def register(assets: int, seed: int) -> pd.DataFrame:
+    """Each asset's site and payload."""
+    rng = np.random.default_rng([seed, 1])
+    return pd.DataFrame(
+        {
+            "asset": [f"U{number}" for number in range(assets)],
+            "site": rng.choice(["North", "South", "West"], assets),
+            "payload": rng.normal(200, 20, assets).round(),
+        }
+    )
+
+
+def work_orders(assets: int, seed: int, rich: bool = False) -> pd.DataFrame:
+    """Exactly 200 records an asset on average, about a tenth of them preventive.
+
+    If `rich`, the register's covariates act on the hazards, and each failure names its mode.
+    """
     rng = np.random.default_rng(seed)
-    parts = []
+    listed, parts = register(assets, seed), []
+    effect = 0.3 * (listed["site"] == "North") + 0.008 * (listed["payload"] - 200)
+    duty = np.exp(effect.to_numpy()[:, None] * rich)
     for name, (shape, renewed, theta) in SUBSYSTEMS.items():
         frailty = rng.gamma(1 / theta, theta, (assets, 1)) if theta else np.ones((assets, 1))
-        draws = rng.exponential(1 / frailty, (assets, 200))
+        draws = rng.exponential(1 / (frailty * duty), (assets, 200))
         hours = (
             np.cumsum(draws ** (1 / shape), axis=1) if renewed else np.cumsum(draws, axis=1) ** (1 / shape)
         )
@@ -44,6 +62,7 @@ def work_orders(assets: int, seed: int) -> pd.DataFrame:
     log = pd.concat(parts).sort_values("hour", ignore_index=True)
     started = (START + pd.to_timedelta(log["hour"], "h")).dt.floor("min")
     repair = rng.lognormal(1.0, 0.7, len(log))
+    modes = log["subsystem"] + " fault " + rng.integers(0, MODES_A_SUBSYSTEM, len(log)).astype(str)
     return pd.DataFrame(
         {
             "id": log.index + 1,
@@ -54,22 +73,26 @@ def work_orders(assets: int, seed: int) -> pd.DataFrame:
             "ended_at": (started + pd.to_timedelta(repair, "h")).dt.ceil("min"),
             "cost": (repair * 180).round(2),
         }
+        | ({"failure_mode": modes} if rich else {})
     )
 
 
-def write_project(root: Path, fleets: int, assets: int) -> pd.DataFrame:
+def write_project(root: Path, fleets: int, assets: int, rich: bool = False) -> pd.DataFrame:
     """Write the project, and return a few more records for the first fleet's next export."""
     (root / "inbox").mkdir(parents=True)
     blocks = []
     for number in range(fleets):
-        log = work_orders(assets, number)
+        log = work_orders(assets, number, rich)
         log.to_csv(root / f"inbox/fleet{number}-1.csv", index=False)
         blocks.append(
             f'[[source]]\nfleet = "fleet{number}"\nfiles = "inbox/fleet{number}-*.csv"\n'
             f'observed_from = {START:%Y-%m-%d}\nnote = "Simulated."\n'
         )
+        if rich:
+            register(assets, number).to_csv(root / f"inbox/register{number}.csv", index=False)
+            blocks[-1] += f'register = "inbox/register{number}.csv"\ncovariates = ["site", "payload"]\n'
     (root / "ramsflow.toml").write_text("\n".join(blocks))
-    more = work_orders(assets, 99).tail(assets // 7)
+    more = work_orders(assets, 99, rich).tail(assets // 7)
     day = pd.Timedelta(days=1)
     return more.assign(
         id=more["id"] + 10**7, started_at=more["started_at"] + day, ended_at=more["ended_at"] + day

@@ -21,7 +21,7 @@ def percentage(share: float | None) -> str:
     """A share as a percentage, with enough decimals not to round to none or all."""
     if share is None or not math.isfinite(share):
         return "–"
-    nearest = min(abs(share), abs(1 - share))
+    nearest = min(abs(share), round(abs(1 - share), 14))  # a ratio of equal sums may be a bit off 1
     decimals = 0 if nearest == 0 else min(max(1, -1 - math.floor(math.log10(nearest))), 7)
     return f"{share:.{decimals}%}"
 

@@ -15,6 +15,7 @@ from ramsflow.warehouse.reader import Reader
 
 if TYPE_CHECKING:
     from ramsflow.design.field_data import Fleets
+    from ramsflow.design.parts_list import PartsList
 
 
 def jobs(night: Night) -> list[Job]:
@@ -31,9 +32,15 @@ def jobs(night: Night) -> list[Job]:
         linked = path.suffix.casefold() == ".toml" and b"field" in path.read_bytes().replace(b"\0", b"")
         settings = project.settings
         evidence = _fleets(night) if linked else {}, settings.confidence, settings.significance
-        arguments = partial(tuple, (path, file, *evidence))
+        arguments = partial(_arguments, path, file, evidence)
         found.append(Job("parts", path.stem, predict_list, arguments, (digests, evidence), digests, 0.5))
     return found
+
+
+def _arguments(path: Path, file: str, evidence: tuple[object, ...]) -> tuple[object, ...]:
+    from ramsflow.design.parts_list import read_parts_list
+
+    return read_parts_list(path, file), file, *evidence
 
 
 def digest_of(path: Path) -> str:
@@ -59,12 +66,12 @@ def _fleets(night: Night) -> "Fleets":
     return fleets
 
 
-def predict_list(path: Path, file: str, fleets: "Fleets", confidence: float, significance: float) -> Tables:
+def predict_list(
+    parts: "PartsList", file: str, fleets: "Fleets", confidence: float, significance: float
+) -> Tables:
     from ramsflow.design.field_data import with_field_data
-    from ramsflow.design.parts_list import read_parts_list
     from ramsflow.design.prediction import predict
 
-    parts = read_parts_list(path, file)
     prediction, updates = with_field_data(parts, predict(parts), fleets, confidence, significance)
     tables = {
         "part_rates": prediction.parts,

@@ -1,12 +1,16 @@
 """The same files give the same results, to the last bit."""
 
 import json
+import pickle
 import random
 import shutil
 
 import duckdb
 import pytest
 
+from ramsflow.config import Project
+from ramsflow.flows.night import run_night
+from ramsflow.flows.workers import Workers
 from ramsflow.warehouse.draft import Draft
 from ramsflow.warehouse.reader import Reader
 from support import assert_same, night, rows, run_project, snapshot
@@ -62,4 +66,26 @@ def test_a_rebuild_is_equal_in_whatever_order_rows_are_stored_and_returned(demo,
         patch.setattr(Reader, "bulk", watched(Reader.bulk))
         assert night(project).status == "published"
     assert set(unordered) == set()
+    assert_same(snapshot(project), snapshot(demo))
+
+
+class FarAway(Workers):
+    """As on a cluster: calls and rows travel as pickles, and the project's folder is not there."""
+
+    def __init__(self, root):
+        super().__init__()
+        self.root = root
+
+    def _results(self, calls):
+        for call in (call for call in calls if not call.local):
+            function, arguments = pickle.loads(pickle.dumps((call.function, call.arguments())))
+            hidden = self.root.rename(self.root.with_name("hidden"))
+            tables = function(*arguments)
+            hidden.rename(self.root)
+            yield call, pickle.loads(pickle.dumps(tables))
+
+
+def test_workers_need_none_of_the_projects_files(demo, project):
+    (project / "warehouse.duckdb").unlink()
+    assert run_night(Project.load(project), FarAway(project)).cause is None
     assert_same(snapshot(project), snapshot(demo))

@@ -22,8 +22,8 @@ class Summary:
 def summarise(night: Night) -> Summary:
     warehouse = night.warehouse
     problems = warehouse.rows(
-        "SELECT severity, message FROM results.problems "
-        "ORDER BY kind IN ('no_start', 'outside_window'), kind, message"
+        "SELECT severity, message FROM results.problems GROUP BY severity, message "
+        "ORDER BY bool_and(kind IN ('no_start', 'outside_window')), min(kind), message"
     )
     faults = [row["message"] for row in problems if row["severity"] != "warning"]
     warnings = [row["message"] for row in problems if row["severity"] == "warning"]

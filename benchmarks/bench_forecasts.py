@@ -21,7 +21,8 @@ import simulated  # noqa: E402
 import support  # noqa: E402
 
 FLEETS, NIGHTS = 30, 60
-STABLE = {"steady": 1.0, "wearing out": 2.5, "bursty": 0.6}  # the shape of the gaps
+# An asset's failures, and the shape of its gaps.
+STABLE = {"steady": (25, 1.0), "wearing out": (25, 2.5), "bursty": (25, 0.6), "sparse and bursty": (6, 0.5)}
 SCORES = """
 SELECT fleet, role, horizon, sum(deviance) AS deviance, sum(observed_failures) AS observed,
     sum(expected_failures) AS expected, sum(coverage * assets) / sum(assets) AS coverage,
@@ -60,8 +61,8 @@ def simulated_fleets() -> Iterator[Measurement]:
 
 
 def asset_alerts() -> Iterator[Measurement]:
-    for name, shape in STABLE.items():
-        fleets = (simulated.fleet(seed, 1000, 25, shape=shape) for seed in range(NIGHTS))
+    for name, (failures, shape) in STABLE.items():
+        fleets = (simulated.fleet(seed, 1000, failures, shape=shape) for seed in range(NIGHTS))
         share = sum(bool(forecast_study.findings(fleet)) for fleet in fleets) / NIGHTS
         yield Measurement(
             f"Nights with a false alert, 1,000 {name} assets", f"{share:.0%}", "10%", share <= 0.1

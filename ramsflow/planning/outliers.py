@@ -53,7 +53,7 @@ def _dispersion(failures: Floats, exposure: Floats) -> float:
     freedom = 1 - 1 / assets or 1.0  # sharing out a period's failures uses up one asset's worth
     weight = 1 / np.maximum(totals, 3 * totals.mean())  # so that a few wild assets do not set it for all
     estimates = [1.0]
-    for length in (1, 2, 4, 8):
+    for length in (1, 2, 4, 8, 16):
         count, base = (table.reshape(-1, length, assets).sum(axis=1) for table in (failures, shared))
         both, share = count[1:] + count[:-1], base[1:] / (base[1:] + base[:-1])
         usable = (both > 0) & (share > 0.1) & (share < 0.9)
